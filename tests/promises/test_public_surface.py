@@ -1,0 +1,33 @@
+"""A program written against a release runs on every later one."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.promises.surface import surface
+
+RELEASED = json.loads(Path(__file__).with_name("released.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def today():
+    return surface()
+
+
+@pytest.mark.parametrize("part", ["commands", "settings", "keywords"])
+def test_every_released_name_is_still_there(today, part):
+    for owner, names in RELEASED[part].items():
+        assert set(names) <= set(today[part][owner]), owner
+
+
+@pytest.mark.parametrize("part", ["views", "python"])
+def test_new_columns_and_parameters_come_last(today, part):
+    for owner, names in RELEASED[part].items():
+        assert today[part][owner][: len(names)] == names, owner
+
+
+@pytest.mark.parametrize("command", RELEASED["printed"])
+def test_commands_print_the_released_columns_first(released_home, user, command):
+    header = user.run(*command.split(), "--format", "csv").out.splitlines()[0].split(",")
+    assert header[: len(RELEASED["printed"][command])] == RELEASED["printed"][command]
