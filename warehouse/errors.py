@@ -7,3 +7,7 @@ class EventriskError(Exception):
 
 class InputError(EventriskError, ValueError):
     """A file, option or setting cannot be used as given."""
+
+
+class NotFoundError(EventriskError):
+    """A server has nothing at an address."""
