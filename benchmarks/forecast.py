@@ -12,8 +12,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from forecasting import backtest as bt
-from forecasting.methods import METHODS, Series, fit
+from forecasting.forecast import METHODS, Series, fit
+from forecasting.forecast import backtest as bt
 from forecasting.reporting import WEEK, daily_counts
 from warehouse.feeds import read_cases, surveillance_of
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from warehouse.errors import EventriskError, InputError
 
 if TYPE_CHECKING:
-    from eventrisk.api import advise, fit_beta, fit_contact_rates, forecast, query, score
+    from eventrisk.api import advise, forecast, query, score
+    from eventrisk.fitting import fit_beta, fit_contact_rates
 
 __all__ = ["EventriskError", "InputError", "advise", "fit_beta", "fit_contact_rates", "forecast", "query", "score"]
 
@@ -14,9 +15,9 @@ def __getattr__(name: str) -> object:
     """The functions load on first use, so that the command line starts without pandas."""
     if name not in __all__:
         raise AttributeError(f"module 'eventrisk' has no attribute {name!r}")
-    from eventrisk import api
+    from eventrisk import api, fitting
 
-    return getattr(api, name)
+    return getattr(fitting if name.startswith("fit_") else api, name)
 
 
 def __dir__() -> list[str]:

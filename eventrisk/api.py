@@ -7,16 +7,14 @@ from datetime import date
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-import numpy as np
 import pandas as pd
 
-from flows import sources
+from flows import pulling
+from flows.inputs import Inputs
 from flows.settings import Settings, load_settings
 from forecasting.outlook import LONGEST_DAYS
 from reports import briefing
 from reports.words import counted
-from risk import fieldlab
-from risk.event_r import Outbreak
 from risk.scoring import Scorer
 from warehouse.calendar import places_of, upcoming, warn_of_thresholds
 from warehouse.errors import InputError
@@ -35,6 +33,7 @@ class Data(TypedDict, total=False):
     signals: Sequence[pd.DataFrame | Address]
     as_of: date | str | None
     home: Address | None
+    sources: Address | None
 
 
 def score(calendar: Calendar, **data: Unpack[Data]) -> pd.DataFrame:
@@ -76,38 +75,6 @@ def query(sql: str, *, home: Address | None = None) -> pd.DataFrame:
         return result.df()
 
 
-def fit_beta(outbreaks: pd.DataFrame) -> pd.DataFrame:
-    """Adds event R's transmission rate an hour, as `beta` with `beta_p025` and `beta_p975`.
-
-    Each row reports one infector: `duration_hours`, `mixing_hours`, `group_size` and `infections`. Either of
-    the last two can be a range instead, as `*_low` and `*_high`.
-    """
-    ends = [c if c in outbreaks else f"{c}_{end}" for c in ("group_size", "infections") for end in ("low", "high")]
-    rows: list[np.ndarray] = []
-    for k_low, k_high, low, high, hours, mixing in _numbers(outbreaks, [*ends, "duration_hours", "mixing_hours"]):
-        if not (0 < mixing <= hours and 0 <= k_low <= k_high and low <= high and low <= k_high * hours / mixing > 0):
-            raise InputError(
-                f"Outbreak {len(rows) + 1} is not possible. Check that mixing_hours is at most duration_hours,"
-                " that ranges run from low to high, and that infections do not exceed contacts."
-            )
-        rows.append(np.quantile(Outbreak((k_low, k_high), (low, high), hours, mixing).rates(), (0.5, 0.025, 0.975)))
-    return outbreaks.assign(**pd.DataFrame(rows, outbreaks.index, ["beta", "beta_p025", "beta_p975"]))
-
-
-def fit_contact_rates(observations: pd.DataFrame) -> "pd.Series[float]":
-    """The Fieldlab model's `A1` and `A2`, by least squares.
-
-    Each row is a setting: `risk_per_hour`, `infectious_share`, `close_contacts`, `contacts_10m`, and
-    `ventilation` (F_Y, from 0 to 1).
-    """
-    columns = ["risk_per_hour", "infectious_share", "close_contacts", "contacts_10m", "ventilation"]
-    numbers = _numbers(observations, columns)
-    try:
-        return pd.Series(fieldlab.fit_rates(*numbers.T), ["A1", "A2"])
-    except ValueError as error:
-        raise InputError(str(error)) from None
-
-
 def score_file(calendar: Calendar, options: ReadOptions, skip_invalid: bool, data: Data) -> pd.DataFrame:
     settings, signals = _settings_and_signals(data)
     table = read_calendar(_source(calendar), places_of(signals), options)
@@ -116,13 +83,13 @@ def score_file(calendar: Calendar, options: ReadOptions, skip_invalid: bool, dat
     rows = table.rows if skip_invalid else table.require_valid()
     given = _sources(settings, signals, data)
     events = upcoming(rows, given.as_of)
-    warn_of_thresholds(events, settings.policy())
+    warn_of_thresholds(events, settings.risk_policy())
     if left_out := len(rows) - len(events):
         log.warning("Not scored: %s cancelled or dated before %s.", counted(left_out, "event"), given.as_of)
     return given.scorer(events, other_dates=False).score(events)
 
 
-def what_if(given: sources.Sources, event: pd.DataFrame, changes: Sequence[str]) -> tuple[Scorer, pd.DataFrame]:
+def what_if(given: Inputs, event: pd.DataFrame, changes: Sequence[str]) -> tuple[Scorer, pd.DataFrame]:
     event = change_event(event, changes, places_of(given.signals)).reset_index(drop=True)
     if (day := event["date"].item().date()) < given.as_of:
         raise InputError(f"The event is on {day}, before the as-of date, {given.as_of}. Give an upcoming one.")
@@ -135,26 +102,20 @@ def _settings_and_signals(data: Data) -> tuple[Settings, pd.DataFrame]:
     settings, signals = load_settings(data.get("home")), data.get("signals", ())
     signals = [signals] if isinstance(signals, str | os.PathLike | pd.DataFrame) else signals
     files = [one if isinstance(one, pd.DataFrame) else os.fspath(one) for one in signals]
-    return settings, sources.known_signals(settings, files)
+    return settings, pulling.known_signals(settings, files)
 
 
-def _sources(settings: Settings, signals: pd.DataFrame, data: Data) -> sources.Sources:
+def _sources(settings: Settings, signals: pd.DataFrame, data: Data) -> Inputs:
     try:
         as_of = date.fromisoformat(str(data.get("as_of") or date.today())[:10])
     except ValueError:
         raise InputError(f"as_of is {data.get('as_of')!r}. Write it as YYYY-MM-DD.") from None
-    feed, vaccinations = (address and os.fspath(address) for address in (data.get("feed"), data.get("vaccinations")))
-    return sources.fresh(settings, as_of, feed or None, vaccinations or None, signals)
+    feed, vaccinations, sources = (
+        os.fspath(address) if address else None
+        for address in (data.get("feed"), data.get("vaccinations"), data.get("sources"))
+    )
+    return pulling.fresh(settings, as_of, feed, vaccinations, sources, signals)
 
 
 def _source(calendar: Calendar) -> pd.DataFrame | Path:
     return calendar if isinstance(calendar, pd.DataFrame) else Path(calendar).expanduser()
-
-
-def _numbers(table: pd.DataFrame, columns: list[str]) -> np.ndarray:
-    if missing := [column for column in columns if column not in table]:
-        raise InputError(f"The table has no column {', '.join(missing)}. Add it.")
-    numbers = np.array([pd.to_numeric(table[column], errors="coerce") for column in columns], float).T
-    if (bad := np.argwhere(~(np.isfinite(numbers) & (numbers >= 0)))).size:
-        raise InputError(f"Row {bad[0, 0] + 1}, {columns[bad[0, 1]]}: give a number that is 0 or more.")
-    return numbers

@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
-from eventrisk.commands import job, keep, look, study
+from eventrisk.commands import backtest, decide, job, keep, monitor, reproduce, score
 from eventrisk.output import tell
 from warehouse.errors import EventriskError, InputError
 
@@ -25,9 +25,9 @@ for keeper in (keep.events, keep.signals, keep.outcomes):
     keeper.group = "1. Keep the calendar"
     app.command(keeper)
 for group, commands in {
-    "2. Run the job": (job.demo, job.refresh, job.serve, look.status),
-    "3. See the results": (look.alerts, look.sql, look.report, look.explain, look.advise),
-    "4. Without a warehouse": (study.score, study.forecast, study.backtest, study.reproduce),
+    "2. Run the job": (job.demo, job.refresh, job.serve, monitor.status),
+    "3. See the results": (monitor.alerts, monitor.sql, decide.report, decide.explain, decide.advise),
+    "4. Without a warehouse": (score.score, score.forecast, backtest.backtest, reproduce.reproduce),
 }.items():
     for command in commands:
         app.command(command, group=group)

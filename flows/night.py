@@ -11,17 +11,13 @@ from typing import Self
 
 import pandas as pd
 
-from flows import sources
+from flows import alerting, pulling
 from flows.delivery import deliver, destinations
 from flows.home import DEMO_MARK
+from flows.inputs import Inputs
 from flows.settings import Settings, load_settings, salvaged_settings
-from flows.sources import Sources
 from reports import alerts as text
 from reports.words import counted
-from risk.advice import recommend
-from risk.crowd import sources as origins
-from risk.gathering import mixing_of
-from risk.inputs import resolve
 from risk.scoring import Scorer
 from warehouse import calendar, last_good, outbox, runs
 from warehouse.database import now
@@ -52,7 +48,7 @@ class Night:
 
     def try_to_pull(self, name: str, address: str | None) -> Feed | EventriskError | None:
         try:
-            return sources.pull(self.settings, name, address) if address else None
+            return pulling.pull(self.settings, name, address) if address else None
         except EventriskError as error:
             return error
         except OSError as error:
@@ -72,33 +68,25 @@ class Night:
 
     def gather(
         self, cases: Feed | EventriskError | None, doses: Feed | EventriskError | None
-    ) -> tuple[Sources, pd.DataFrame]:
+    ) -> tuple[Inputs, pd.DataFrame]:
         """The best feeds that there are, the signals, and the upcoming events."""
         with self.warehouse.reading() as db:
             latest = runs.latest_run(db)
             events, signals = calendar.read_events(db, self.as_of), calendar.signal_rows(db)
-        calendar.warn_of_thresholds(events, self.settings.policy())
+        calendar.warn_of_thresholds(events, self.settings.risk_policy())
         feed = self._or_last_good("cases", cases)
         assert feed
         if feed.simulated and not (self.settings.home / DEMO_MARK).exists():
             raise InputError(f"{feed.source} is simulated, and this is a real warehouse. Give a real feed.")
         if not feed.simulated and latest and latest["simulated"]:
             raise InputError(f"{self.settings.home} holds simulated results. Give real data a --home of its own.")
-        return Sources(self.settings, self.as_of, feed, self._or_last_good("vaccinations", doses), signals), events
+        return Inputs(self.settings, self.as_of, feed, self._or_last_good("vaccinations", doses), signals), events
 
     def advise(self, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-        """The scores, with what is stored beside them and a recommendation for each that is not `ok`."""
-        mixing = mixing_of(resolve(events, scorer.eras))
-        scores = scores.assign(
-            **runs.inputs_of(events), contacts=mixing.contacts, hours_with_each=mixing.hours_with_each
-        )
-        with self.warehouse.reading() as db:
-            routed = [name for name, portfolio in self.settings.portfolios.items() if portfolio.notify]
-            scores = scores.join(outbox.crossings(db, scores, self.as_of, routed))
-        return scores.join(recommend(scorer, events, scores, first=scores["kind"] == "raised"))
+        return alerting.advised(self.settings, self.warehouse, scorer, events, scores)
 
     def record(
-        self, given: Sources, scorer: Scorer, scores: pd.DataFrame, events: pd.DataFrame, data_through: date | None
+        self, given: Inputs, scorer: Scorer, scores: pd.DataFrame, events: pd.DataFrame, data_through: date | None
     ) -> list[Alert]:
         """The feeds, forecasts, scores and alerts, in one transaction."""
         if len(unscored := scores[scores["value"].isna()]):
@@ -118,10 +106,7 @@ class Night:
         with self.warehouse.writing() as db:
             if not self.backdated:
                 alerts += [text.fault_alert(t, self.faults[t]) for t in outbox.new_faults(db, self.faults, True)]
-                for code, had in outbox.lost_evidence(db, scorer.outlooks).items():
-                    there = events["portfolio"].iloc[origins(events).query("code == @code")["event"]]
-                    alerts.append(text.evidence_alert(scorer.outlooks[code], had, [*there.dropna().unique()]))
-                alerts += map(text.crossing_alert, scores[scores["kind"].notna()].to_dict("records"))
+                alerts += alerting.event_alerts(db, self.settings, scorer, events, scores)
                 if run.simulated:
                     alerts = [replace(alert, title=f"(Simulated) {alert.title}") for alert in alerts]
             run_id = runs.store_run(db, run)
@@ -190,7 +175,7 @@ class Night:
     def _import_signals(self, address: str) -> None:
         with self.warehouse.writing() as db:
             places = calendar.places_of(calendar.signal_rows(db))
-            calendar.import_signals(db, sources.pull_signals(self.settings, address, places))
+            calendar.import_signals(db, pulling.pull_signals(self.settings, address, places))
 
     def _import_calendar(self, address: str) -> None:
         with self.warehouse.writing() as db, self.settings.downloads().fetched(address) as path:

@@ -13,9 +13,10 @@ from prefect.utilities.annotations import quote
 from pydantic import SecretStr
 
 from flows.announce import announce, emit_alerts
+from flows.inputs import Inputs
 from flows.night import Night
+from flows.pulling import addresses
 from flows.settings import revealed
-from flows.sources import Sources, addresses
 from reports.page import write_page
 from risk.columns import SCORE_COLUMNS
 from risk.crowd import days_needed
@@ -69,7 +70,7 @@ def nightly(
 
 
 @step
-def forecast(sources: Sources, events: pd.DataFrame) -> tuple[Scorer, date | None]:
+def forecast(sources: Inputs, events: pd.DataFrame) -> tuple[Scorer, date | None]:
     world = sources.world()
     return sources.scorer(events, world, checkable=True), world.data_through
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from forecasting.eras import Eras
+from forecasting.forecast import PATHS
 from forecasting.infections import Z_95, Estimate, ifr_sd, trailing_sum
-from forecasting.methods import PATHS
 from forecasting.surveillance import MILLION, Array, Dates
 
 # Assumptions.

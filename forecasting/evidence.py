@@ -11,9 +11,9 @@ from scipy.special import ndtri
 from forecasting import infections, signals
 from forecasting.borrowing import ranks, typical_level
 from forecasting.eras import ERAS, Eras
+from forecasting.forecast import Forecaster, Series, fit
 from forecasting.immunity import uptake
 from forecasting.infections import CASE_DELAY_DAYS, DEATH_DELAY_DAYS, RECENT_DAYS, Estimate, earlier, last_known
-from forecasting.methods import Forecaster, Series, fit
 from forecasting.outlook import HISTORY_DAYS, LEAD_DAYS
 from forecasting.reporting import WEEK, daily_counts
 from forecasting.signals import Signal, WastewaterScale
@@ -160,7 +160,7 @@ class Evidence:
                 return None
             per_case, delay = self._infections_per_case(row), CASE_DELAY_DAYS
             day = max(last_known(daily) - delay, 0)
-            series = Series(daily, population, "" if row is None else self.feed.places[row].continent)
+            series = Series(daily, replace(signal.place, population=population), self.as_of)
             per_count = per_case.value / population
             factors = _spread(np.hypot(per_case.sd[day], infections.ifr_sd(self.dates, self.model.eras)[day]))
             if reports and reports.name == "cases" and self.age(reports.series.last_day) <= RECENT_DAYS:
@@ -171,7 +171,7 @@ class Evidence:
         else:
             unit = signals.conversion(signal.kind, self.model.wastewater)
             level = np.clip(daily * unit.infections_per_million, *signals.RANGE_PER_MILLION)
-            series, delay, scale = Series(level, MILLION, kind="level"), unit.delay_days, 1 / MILLION
+            series, delay, scale = Series(level, signal.place, self.as_of, "level"), unit.delay_days, 1 / MILLION
             past, factors, floor = earlier(level, delay) / MILLION, _spread(unit.sd), 0
         name = "signal_cases" if signal.kind == "cases" else "signal_infections_per_million"
         note = f"From the {signal.kind.replace('_', ' ')} signal."
@@ -224,7 +224,7 @@ class Evidence:
 
     def _series(self, daily: Array, row: int, kind: str) -> Series:
         place: Place = self.feed.places[row]
-        return Series(daily, place.population, place.continent, "deaths" if kind == "deaths" else "cases")
+        return Series(daily, place, self.as_of, "deaths" if kind == "deaths" else "cases")
 
 
 def _spread(sd: float) -> Array:

@@ -14,6 +14,7 @@ from forecasting.surveillance import MILLION, Array
 EVIDENCE = ("measured", "reported", "partial", "borrowed")  # The best first.
 LEAD_DAYS = 28  # Someone infected this long before an event can still be infectious at it.
 HISTORY_DAYS = 180
+STALE_DAYS = 42  # A fall in an estimate whose data is older than this may come from silence alone.
 LONGEST_DAYS = 1000  # A later date takes this day's outlook, which has long stopped changing.
 WEEKLY_QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 

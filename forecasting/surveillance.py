@@ -27,6 +27,9 @@ class Place:
     population: float = np.nan
     median_age: float = np.nan
     continent: str = ""
+    latitude: float = np.nan
+    longitude: float = np.nan
+    country: str = ""  # The code of the country that a region lies in.
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from datetime import date
 import numpy as np
 from scipy.special import ndtri
 
-from forecasting.backtest import LEVELS, weekly_quantiles
 from forecasting.borrowing import ranks
 from forecasting.evidence import PEAK_INCIDENCE, Basis, Evidence
+from forecasting.forecast.backtest import LEVELS, weekly_quantiles
+from forecasting.forecast.series import running_weeks
+from forecasting.forecast.widening import FORGETTING_WEEKS
 from forecasting.immunity import Doses, Immunity, immunity, paper_immunity
 from forecasting.infections import RECENT_DAYS
 from forecasting.outlook import HISTORY_DAYS, LEAD_DAYS, LONGEST_DAYS, WEEKLY_QUANTILES, Outlook, WeeklyForecast
 from forecasting.reporting import WEEK
-from forecasting.series import running_weeks
 from forecasting.surveillance import Array, days_from
-from forecasting.widening import FORGETTING_WEEKS
 
 # Assumptions.
 FADING_DAYS = 42  # From this age until RECENT_DAYS, evidence gives way to the next best, path by path.

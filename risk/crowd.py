@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from forecasting.methods import PATHS
+from forecasting.forecast import PATHS
 from forecasting.outlook import EVIDENCE, LEAD_DAYS, Outlook
 from forecasting.surveillance import MILLION, Array
 from risk.gathering import Gathering, Rows

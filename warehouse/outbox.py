@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from forecasting.outlook import Outlook
-from forecasting.world import FADING_DAYS
+from forecasting.outlook import STALE_DAYS, Outlook
 from warehouse.database import Connection, insert, now
 from warehouse.runs import latest_run
 
@@ -54,7 +53,7 @@ def crossings(db: Connection, scores: pd.DataFrame, as_of: date, routed: Collect
     # A fall that comes only from silence is no news. A change that the user made is.
     silent = (
         (table["evidence"] == "borrowed")
-        | (table["data_through"] < pd.Timestamp(as_of) - pd.Timedelta(days=FADING_DAYS))
+        | (table["data_through"] < pd.Timestamp(as_of) - pd.Timedelta(days=STALE_DAYS))
         | ((table["evidence_raised"] == "measured") & (table["evidence"] != "measured"))
     )
     edited = pd.concat([table[c] != table[f"{c}_before"] for c in ("inputs", "threshold", "threshold_metric")], axis=1)

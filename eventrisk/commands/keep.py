@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import App, Parameter
 
-from eventrisk.commands.flags import AS_WRITTEN, Format, Home, Reading, SkipInvalid, settings_of
+from eventrisk.commands.flags import Format, Home, SkipInvalid, settings_of
+from eventrisk.commands.reading import AS_WRITTEN, Reading
 from eventrisk.output import show, tell
 from reports.words import counted
 from warehouse.errors import InputError
@@ -30,14 +31,14 @@ def import_events(
     home: Home = None,
 ) -> None:
     """Add or update events from CSV, TSV, Excel, JSON, Parquet or iCalendar."""
-    from flows.sources import known_signals
+    from flows.pulling import known_signals
     from warehouse import calendar
     from warehouse.files.calendar import read_calendar
 
     settings = settings_of(home)
     table = read_calendar(file, calendar.places_of(known_signals(settings)), reading.options())
     _check(table, skip_invalid)
-    calendar.warn_of_thresholds(table.rows, settings.policy())
+    calendar.warn_of_thresholds(table.rows, settings.risk_policy())
     if replace and (table.unidentified or table.rows.empty):
         replace = False
         tell("No event was removed, since the file is empty or has a bad row that could be any of them.")
@@ -87,7 +88,7 @@ def import_signals(
     file: str, /, *, skip_invalid: SkipInvalid = False, reading: Reading = AS_WRITTEN, home: Home = None
 ) -> None:
     """Add or update incidence, prevalence, cases or wastewater levels, from a path or URL."""
-    from flows.sources import known_signals
+    from flows.pulling import known_signals
     from warehouse import calendar
     from warehouse.download import label_of
     from warehouse.files.signals import read_signals

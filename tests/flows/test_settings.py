@@ -3,8 +3,8 @@ from dataclasses import fields
 import pytest
 
 import eventrisk
+from flows.pulling import addresses
 from flows.settings import EraChange, load_settings
-from flows.sources import addresses
 from forecasting.eras import Era
 from risk.thresholds import Threshold
 from tests.made_up import TODAY, varied_events
@@ -31,7 +31,7 @@ def test_flags_win_over_variables_and_variables_over_the_file(write, home, monke
 
 def test_a_portfolio_inherits_the_global_metric(write):
     write('threshold_metric = "event_r"\nthreshold = 5\n[portfolios.a]\nthreshold = 9\n[portfolios.b]\nnotify = []')
-    assert load_settings().policy().portfolios == {"a": Threshold("event_r", 9), "b": Threshold("event_r", 5)}
+    assert load_settings().risk_policy().portfolios == {"a": Threshold("event_r", 9), "b": Threshold("event_r", 5)}
 
 
 def test_a_new_variant_changes_the_scores_from_its_start(write, feed):

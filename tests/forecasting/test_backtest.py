@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import poisson
 
-from forecasting import backtest as bt
-from forecasting.methods import METHODS, PATHS, Series
+from forecasting.forecast import METHODS, PATHS, Series
+from forecasting.forecast import backtest as bt
 from forecasting.surveillance import Place, Surveillance
 from warehouse.feeds import read_cases, surveillance_of
 

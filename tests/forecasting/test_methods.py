@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from forecasting.methods import METHODS, PATHS, Series, fit
+from forecasting.forecast import METHODS, PATHS, Series, fit
 
 DAYS = 700
 NAN = np.nan

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from forecasting.series import Series, running_weeks, stacked
+from forecasting.forecast.series import Series, running_weeks, stacked
 
 
 def test_weeks_end_on_the_last_known_day_and_a_part_stands_for_the_whole():

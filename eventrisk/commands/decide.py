@@ -1,15 +1,13 @@
-"""Commands that read what the runs have produced."""
+"""Commands that help to decide about events."""
 
 import math
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from eventrisk.commands.flags import Changes, Format, Home, say_if_demo, settings_of
-from eventrisk.output import show, show_sections, tell
-from flows.home import home_folder
+from eventrisk.commands.flags import Changes, Format, Home, settings_of
+from eventrisk.output import show_sections, tell
 from reports.words import day, one_line
 from warehouse.errors import InputError
 
@@ -19,62 +17,6 @@ if TYPE_CHECKING:
     from risk.scoring import Scorer
 
 
-def status(*, format: Format = "table", home: Home = None) -> int:
-    """Show the last run, the data's age, events by status and undelivered alerts. Exits 1 when unhealthy."""
-    from flows.health import health
-
-    facts = health(settings_of(home))
-    if format == "table":
-        problems = facts.pop("problems").splitlines()
-        rows = [(name, "" if value is None else str(value)) for name, value in facts.items()]
-        show(["check", "result"], rows + [("problem", problem) for problem in problems], format)
-    else:
-        show(list(facts), [list(facts.values())], format)
-    return 0 if facts["healthy"] else 1
-
-
-def alerts(
-    *,
-    test: Annotated[bool, Parameter(help="Send a test message to every destination instead.")] = False,
-    format: Format = "table",
-    home: Home = None,
-) -> int:
-    """List the alerts, the newest last."""
-    from flows.delivery import destinations
-    from warehouse.database import records
-
-    settings = settings_of(home)
-    if test:
-        if not (targets := destinations(settings)):
-            raise InputError("There is no destination. Put an Apprise URL in EVENTRISK_NOTIFY or the notify setting.")
-        message = {"title": "Test message", "message": "This is a test. Alerts from eventrisk will arrive here."}
-        failures = [target.send([message]) for target in targets]
-        for target, failure in zip(targets, failures, strict=True):
-            tell(failure or f"{target.label} accepted the test message.")
-        return int(any(failures))
-    with settings.warehouse().reading() as db:
-        if format != "table":
-            result = db.execute("FROM alerts")
-            show([column[0] for column in result.description], result.fetchall(), format)
-            return 0
-        for alert in (found := records(db, "FROM alerts")):
-            delivery = f"delivered {alert['delivered_at']} UTC" if alert["delivered_at"] else "not delivered"
-            print(f"{alert['alert_id']}  {alert['as_of']}  {alert['kind']}  {alert['title']}  [{delivery}]")
-            print(textwrap.indent(alert["message"], "    "), end="\n\n")
-    if not found:
-        tell("There are no alerts.")
-    return 0
-
-
-def sql(query: str, /, *, format: Format = "table", home: Home = None) -> None:
-    """Query the published scores, read-only. "show tables" lists the views."""
-    from warehouse.database import Warehouse
-
-    say_if_demo(home_folder(home))
-    with Warehouse(home_folder(home)).query(query) as result:
-        show([column[0] for column in result.description], result.fetchall(), format)
-
-
 def report(
     *,
     output: Annotated[Path, Parameter(help="The file to write.")] = Path("eventrisk-report.html"),
@@ -82,7 +24,7 @@ def report(
     home: Home = None,
 ) -> None:
     """Write the HTML page, which opens offline and can be emailed."""
-    from flows.sources import of_last_run
+    from flows.pulling import of_last_run
     from reports.page import write_page
     from risk.advice import recommend
     from warehouse.calendar import read_events
@@ -121,7 +63,7 @@ def advise(event_id: str, /, *, changes: Changes = None, format: Format = "table
 def _event(event_id: str, changes: list[str] | None, form: Format, home: Path | None) -> "tuple[Scorer, pd.DataFrame]":
     """The stored event with any changes, on the last run's data."""
     from eventrisk.api import what_if
-    from flows.sources import of_last_run
+    from flows.pulling import of_last_run
     from warehouse.calendar import read_event
 
     given = of_last_run(settings_of(home))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, cached_property
 from statistics import NormalDist
 from typing import Literal, Protocol
@@ -9,7 +10,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from forecasting.reporting import WEEK
-from forecasting.surveillance import MILLION, Array
+from forecasting.surveillance import MILLION, Array, Place
 
 PATHS = 256
 # The most that a path reaches, as a share of the people a day. These are assumptions.
@@ -25,9 +26,17 @@ class Series:
     """
 
     daily: Array
-    population: float
-    region: str = ""
+    place: Place
+    as_of: date
     kind: Literal["cases", "deaths", "level"] = "cases"
+
+    @property
+    def population(self) -> float:
+        return self.place.population
+
+    @property
+    def region(self) -> str:
+        return self.place.continent
 
     @cached_property
     def last_day(self) -> int:

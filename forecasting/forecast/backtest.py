@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecasting.methods import METHODS, fit
+from forecasting.forecast import METHODS, fit
+from forecasting.forecast.series import PATHS, Forecaster, Series, running_weeks
 from forecasting.reporting import WEEK, daily_counts
-from forecasting.series import PATHS, Forecaster, Series, running_weeks
 from forecasting.surveillance import Array, Surveillance
 
 QUANTILES = np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99]  # The forecast hubs' 23 levels.
@@ -74,7 +74,7 @@ def case_series(surveillance: Surveillance) -> dict[str, Series]:
     """The cleaned cases of each place that has any, by code."""
     cleaned = zip(surveillance.places, map(daily_counts, surveillance.cases), strict=True)
     return {
-        place.code: Series(daily, place.population, place.continent)
+        place.code: Series(daily, place, surveillance.date_of(surveillance.days - 1))
         for place, daily in cleaned
         if not np.isnan(daily).all()
     }

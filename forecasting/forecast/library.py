@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from forecasting.forecast.series import Series, running_weeks
 from forecasting.reporting import WEEK, Days
-from forecasting.series import Series, running_weeks
 from forecasting.surveillance import Array
 
 AHEAD_WEEKS = 4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from forecasting.forecast.series import PATHS, Series, normal_scores
 from forecasting.reporting import WEEK
-from forecasting.series import PATHS, Series, normal_scores
 from forecasting.surveillance import Array
 
 TREND_WEEKS = 4  # The paper fits every method to 28 days.

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from forecasting.analogues import Analogues
-from forecasting.baselines import Exponential, Flat
-from forecasting.paper import PaperNeighbours
-from forecasting.series import PATHS, Forecaster, Series
+from forecasting.forecast.analogues import Analogues
+from forecasting.forecast.baselines import Exponential, Flat
+from forecasting.forecast.series import PATHS, Forecaster, Series
 
 __all__ = ["METHODS", "PATHS", "Forecaster", "Series", "fit"]
 
@@ -27,5 +26,7 @@ def fit(method: str, cases: Sequence[Series], deaths: Sequence[Series] = ()) -> 
     if method == "default":
         return Analogues(cases, deaths)
     if method.startswith("paper"):
+        from forecasting.paper.neighbours import PaperNeighbours
+
         return PaperNeighbours(cases, deaths, "weighted" in method, "correlation" in method)
     return Flat() if method == "flat" else Exponential()

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from forecasting.library import FEATURES, Library
+from forecasting.forecast.library import FEATURES, Library
+from forecasting.forecast.series import PATHS, Series, normal_scores
+from forecasting.forecast.widening import plausible, widened
 from forecasting.reporting import WEEK
-from forecasting.series import PATHS, Series, normal_scores
 from forecasting.surveillance import Array
-from forecasting.widening import plausible, widened
 
 # Chosen by backtest: see docs/forecast.md.
 NEIGHBOURS = 3 * PATHS  # All inform the correction. The nearest give the paths.

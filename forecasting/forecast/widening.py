@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forecasting.series import Series, normal_scores
+from forecasting.forecast.series import Series, normal_scores
 from forecasting.surveillance import Array
 
 # Chosen by backtest: see docs/forecast.md.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forecasting.baselines import Flat
+from forecasting.forecast.baselines import Flat
+from forecasting.forecast.series import Series, normal_scores, running_weeks, stacked
 from forecasting.reporting import WEEK
-from forecasting.series import Series, normal_scores, running_weeks, stacked
 from forecasting.surveillance import Array
 
 NEIGHBOURS, WINDOW_DAYS, STEP_DAYS = 100, 28, 14

@@ -2,68 +2,25 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
+from flows.inputs import Inputs
 from flows.settings import Settings, revealed
-from forecasting.outlook import Outlook
-from forecasting.world import World
-from risk.crowd import days_needed
-from risk.measures import DATE_SHIFTS
-from risk.scoring import Scorer
 from warehouse import calendar
 from warehouse.download import label_of
 from warehouse.errors import EventriskError
-from warehouse.feeds import CASES_URL, VACCINATIONS_URL, Feed, read_cases, read_vaccinations, surveillance_of
+from warehouse.feeds import CASES_URL, VACCINATIONS_URL, Feed, read_cases, read_vaccinations
 from warehouse.files.signals import read_signals
 from warehouse.last_good import load_feed
-from warehouse.places import Places, country_of
+from warehouse.places import Places
 from warehouse.runs import latest_run
 
 log = logging.getLogger("eventrisk")
 
 READERS: Mapping[str, Callable[[Path, str], Feed]] = {"cases": read_cases, "vaccinations": read_vaccinations}
-SIMULATED = "Simulated data."
-
-
-@dataclass(frozen=True)
-class Sources:
-    """`signals` has the columns of the view of that name, or no rows."""
-
-    settings: Settings
-    as_of: date
-    cases: Feed
-    vaccinations: Feed | None
-    signals: pd.DataFrame
-
-    def world(self) -> World:
-        feed = surveillance_of(self.cases, self.vaccinations)
-        return World(feed, self.as_of, calendar.signals_of(self.signals), self.settings.epidemiology())
-
-    def outlooks(self, world: World, days: Mapping[str, int], checkable: bool = False) -> dict[str, Outlook]:
-        """A place whose outlook fails is left out, so that its events are reported and the rest are scored."""
-        found = {}
-        for code, count in days.items():
-            try:
-                found[code] = world.outlook(code, count, country_of(code), checkable).noting(
-                    SIMULATED * self.cases.simulated
-                )
-            except (ArithmeticError, LookupError, ValueError) as error:
-                log.warning("The outlook for %s failed: %s", code, error)
-        return found
-
-    def scorer(
-        self, events: pd.DataFrame, world: World | None = None, other_dates: bool = True, checkable: bool = False
-    ) -> Scorer:
-        """For these events, and for the later dates that advice tries."""
-        spare = max(DATE_SHIFTS) * other_dates
-        days = {code: count + spare for code, count in days_needed(events, self.as_of).items()}
-        world, settings = world or self.world(), self.settings
-        forms = settings.screening_method or settings.method, settings.transmission_method or settings.method
-        return Scorer(self.as_of, self.outlooks(world, days, checkable), settings.policy(), world.model.eras, *forms)
 
 
 def addresses(settings: Settings, feed: str | None, vaccinations: str | None) -> tuple[str, str | None]:
@@ -105,8 +62,13 @@ def pull_signals(settings: Settings, address: str | pd.DataFrame, places: Places
 
 
 def fresh(
-    settings: Settings, as_of: date, feed: str | None, vaccinations: str | None, signals: pd.DataFrame
-) -> Sources:
+    settings: Settings,
+    as_of: date,
+    feed: str | None,
+    vaccinations: str | None,
+    sources: str | None,
+    signals: pd.DataFrame,
+) -> Inputs:
     """Pulls the feeds. Where one that the caller did not name fails, the warehouse's last good copy stands in."""
 
     def pulled(name: str, address: str, named: str | None) -> Feed:
@@ -125,15 +87,13 @@ def fresh(
     cases = pulled("cases", cases_at, feed)
     if cases.simulated:
         log.warning("%s is a simulated feed, so these results are simulated.", cases.source)
-    return Sources(
-        settings, as_of, cases, pulled("vaccinations", doses_at, vaccinations) if doses_at else None, signals
-    )
+    return Inputs(settings, as_of, cases, pulled("vaccinations", doses_at, vaccinations) if doses_at else None, signals)
 
 
-def of_last_run(settings: Settings) -> Sources:
+def of_last_run(settings: Settings) -> Inputs:
     """The last run's feeds and date, with today's signals and settings."""
     with settings.warehouse().reading() as db:
         if not (run := latest_run(db)) or not (cases := load_feed(db, "cases")):
             raise EventriskError("Nothing has been scored yet. Run `eventrisk refresh` first.")
         doses = load_feed(db, "vaccinations") if run["vaccinations_sha256"] else None
-        return Sources(settings, run["as_of"], cases, doses, calendar.signal_rows(db))
+        return Inputs(settings, run["as_of"], cases, doses, calendar.signal_rows(db))
