@@ -13,13 +13,14 @@ def read_positivity(indicator: str, pages: Pages) -> pd.DataFrame:
     """From the counts. A week with tests, but with neither detections nor a positivity, is unknown."""
     rows = table(pages, "countryname", "yearweek", "pathogen", "indicator", "age", "value")
     rows = rows[(rows["pathogen"] == "SARS-CoV-2") & (rows["age"] == "total")]
+    rows = rows.drop_duplicates(["countryname", "yearweek", "indicator"])
     weeks = (
         rows.assign(value=numbers(rows["value"]))
-        .pivot_table("value", ["countryname", "yearweek"], "indicator", aggfunc="last")
+        .pivot(index=["countryname", "yearweek"], columns="indicator", values="value")
         .reindex(columns=["tests", "detections", "positivity"])
         .reset_index()
-        .query("tests > 0")
     )
+    weeks = weeks[weeks["tests"] > 0]
     share = (weeks["detections"] / weeks["tests"]).fillna(weeks["positivity"] / PERCENT)
     place, week_end = codes(weeks["countryname"], iso_code), iso_week_ends(weeks["yearweek"])
     return observations(indicator, "positivity", place, week_end, share, weeks["tests"])

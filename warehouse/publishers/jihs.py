@@ -33,7 +33,7 @@ def read_patients(pages: Pages) -> pd.DataFrame:
     rows = pd.DataFrame(cells, columns=["place", "day", "patients", "per_clinic"])
     patients, per_clinic = (numbers(rows[title].replace("-", "0")) for title in ("patients", "per_clinic"))
     clinics = (patients / per_clinic.where(per_clinic > 0)).groupby(rows["place"]).ffill()
-    week_end = pd.to_datetime(rows["day"])
+    week_end = pd.to_datetime(rows["day"], cache=False).dt.as_unit("us")
     return observations("patients per clinic", "consultations", rows["place"], week_end, per_clinic, clinics)
 
 

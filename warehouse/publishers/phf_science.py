@@ -18,7 +18,7 @@ def read_regions(pages: Pages) -> pd.DataFrame:
 def read_cases(pages: Pages) -> pd.DataFrame:
     rows = table(pages, "week_end_date", "case_7d_avg")
     weekly = 7 * numbers(rows["case_7d_avg"])
-    return observations("cases", "cases", "NZL", days(rows["week_end_date"]), weekly, sample_size=1)
+    return observations("cases", "cases", "NZL", days(rows["week_end_date"]), weekly, sample_size=1.0)
 
 
 def _wastewater(rows: pd.DataFrame, place: pd.Series | str) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from warehouse.errors import EventriskError
 from warehouse.feeds import EARLIEST
 from warehouse.publishers import cdc, ecdc, jihs, phac, phf_science, respicast, rki, sante_publique_france, ukhsa, who
 from warehouse.publishers.publisher import File, Pages, Publisher
-from warehouse.publishers.tables import COLUMNS, SERIES
+from warehouse.publishers.tables import COLUMNS, KEY
 
 log = logging.getLogger("eventrisk")
 
@@ -53,7 +53,8 @@ def no_observations() -> pd.DataFrame:
 
 
 def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([no_observations(), *tables], ignore_index=True)
+    filled = [table for table in tables if len(table)]
+    return pd.concat(filled, ignore_index=True) if filled else no_observations()
 
 
 def read_folder(path: Path | str) -> pd.DataFrame:
@@ -95,8 +96,7 @@ def _read(source: str, files: Mapping[str, Callable[[], Pages]]) -> Pull:
             tables.append(_observations(PUBLISHERS[source].files[name], pages).assign(source=source))
         except EventriskError as error:
             problems.append(f"The {name} file cannot be used: {error}.")
-    rows = joined(table[list(COLUMNS)].astype(TYPES) for table in tables)
-    rows = rows.drop_duplicates([*SERIES, "date"], keep="last").sort_values([*SERIES, "date"], ignore_index=True)
+    rows = joined(tables).drop_duplicates(KEY, keep="last").sort_values(KEY, ignore_index=True)[list(COLUMNS)]
     return Pull(source, rows, tuple(problems))
 
 

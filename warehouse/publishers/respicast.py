@@ -10,7 +10,7 @@ from warehouse.publishers.tables import codes, days, numbers, observations, tabl
 def read_admissions(pages: Pages) -> pd.DataFrame:
     rows = table(pages, "location", "truth_date", "value")
     place, week_end = codes(rows["location"], iso_code), days(rows["truth_date"])
-    return observations("admissions", "admissions", place, week_end, numbers(rows["value"]), sample_size=1)
+    return observations("admissions", "admissions", place, week_end, numbers(rows["value"]), sample_size=1.0)
 
 
 PUBLISHER = Publisher(

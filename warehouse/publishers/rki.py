@@ -29,7 +29,7 @@ def read_admissions(pages: Pages) -> pd.DataFrame:
     expected = numbers(rows[EXPECTED])
     settled = numbers(rows[SO_FAR]).where(rows["day"] < rows["day"][expected.notna()].max())
     place = numbers(rows["Bundesland_Id"]).map(PLACES)
-    return observations("admissions", "admissions", place, rows["day"], expected.fillna(settled), sample_size=1)
+    return observations("admissions", "admissions", place, rows["day"], expected.fillna(settled), sample_size=1.0)
 
 
 def read_visits(pages: Pages) -> pd.DataFrame:

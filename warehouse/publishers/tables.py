@@ -13,6 +13,7 @@ from warehouse.publishers.publisher import Pages
 
 COLUMNS = ("source", "indicator", "kind", "location", "date", "value", "sample_size")
 SERIES = ["source", "indicator", "location"]
+KEY = [*SERIES, "date"]
 FRACTIONS = ("positivity", "visit_share")
 PERCENT = 100
 SUNDAY = 6
@@ -31,17 +32,17 @@ def whole_lines(content: bytes) -> bytes:
 
 
 def numbers(column: pd.Series) -> pd.Series:
-    return pd.to_numeric(column.astype(object), errors="coerce").astype(float)
+    return pd.to_numeric(column, errors="coerce").astype(float)
 
 
 def days(column: pd.Series, form: str = "%Y-%m-%d") -> pd.Series:
     """Any time of day is ignored."""
-    return _by_distinct(column, lambda texts: pd.to_datetime(texts.str[:10], format=form, errors="coerce"))
+    return _by_distinct(column, lambda texts: _dates(texts.str[:10], form))
 
 
 def iso_week_ends(column: pd.Series) -> pd.Series:
     """The Sunday of each week such as 2026-W03."""
-    return _by_distinct(column, lambda texts: pd.to_datetime(texts + "-7", format="%G-W%V-%u", errors="coerce"))
+    return _by_distinct(column, lambda texts: _dates(texts + "-7", "%G-W%V-%u"))
 
 
 def codes(column: pd.Series, code_of: Callable[[str], str | None]) -> pd.Series:
@@ -64,9 +65,10 @@ def observations(
     sample_size: pd.Series | float = np.nan,
 ) -> pd.DataFrame:
     """Rows without a known place, a date or a possible value are left out."""
-    rows = pd.DataFrame({"location": location, "date": date, "value": value, "sample_size": sample_size})
-    possible = np.isfinite(rows["value"]) & rows["value"].between(0, 1 if kind in FRACTIONS else np.inf)
-    return rows[possible].dropna(subset=["location", "date"]).assign(indicator=indicator, kind=kind)
+    columns = {"indicator": indicator, "kind": kind, "location": location, "date": date, "value": value}
+    rows = pd.DataFrame(columns | {"sample_size": sample_size})
+    possible = value.between(0, 1 if kind in FRACTIONS else np.finfo(float).max)
+    return rows[possible & date.notna() & rows["location"].notna()]
 
 
 def _page(content: bytes, titles: Mapping[str, str]) -> pd.DataFrame:
@@ -87,10 +89,14 @@ def _page(content: bytes, titles: Mapping[str, str]) -> pd.DataFrame:
     )
 
 
+def _dates(texts: pd.Series, form: str) -> pd.Series:
+    return pd.to_datetime(texts, format=form, errors="coerce", cache=False).dt.as_unit("us")
+
+
 def _by_distinct(column: pd.Series, convert: Callable[[pd.Series], pd.Series]) -> pd.Series:
     """A file repeats each date and place thousands of times."""
-    positions, distinct = pd.factorize(column.fillna(""))
-    return convert(pd.Series(distinct, dtype=str)).take(positions).set_axis(column.index)
+    positions, distinct = pd.factorize(column, use_na_sentinel=False)
+    return convert(pd.Series(distinct, dtype=str).fillna("")).take(positions).set_axis(column.index)
 
 
 def _letters(name: str) -> bytes:

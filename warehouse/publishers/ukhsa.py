@@ -33,7 +33,7 @@ def read_positivity(pages: Pages) -> pd.DataFrame:
 def read_counts(kind: str, pages: Pages) -> pd.DataFrame:
     """Only weeks that have all seven days."""
     complete = _daily(pages).iloc[:-INCOMPLETE_DAYS]
-    return _sundays(kind, complete.rolling(7).sum(), sample_size=1)
+    return _sundays(kind, complete.rolling(7).sum(), sample_size=1.0)
 
 
 def _daily(pages: Pages) -> pd.Series:

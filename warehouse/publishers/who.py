@@ -13,7 +13,7 @@ def read_admissions(pages: Pages) -> pd.DataFrame:
     rows = table(pages, "Date_reported", "Country_code", ADMISSIONS)
     rows = rows[rows[ADMISSIONS] != ""]
     place, week_end = codes(rows["Country_code"], iso_code), days(rows["Date_reported"])
-    return observations("admissions", "admissions", place, week_end, numbers(rows[ADMISSIONS]), sample_size=1)
+    return observations("admissions", "admissions", place, week_end, numbers(rows[ADMISSIONS]), sample_size=1.0)
 
 
 PUBLISHER = Publisher(
