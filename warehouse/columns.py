@@ -77,6 +77,7 @@ CALENDAR: tuple[Column, ...] = (
     Column("variant_factor", "number", "Transmissibility against the original virus.", 0.01, 100),
     Column("threshold_metric", "choice", "The score that carries this event's threshold.", choices=METRICS),
     Column("threshold", "number", "The event is `over` when that score exceeds this.", 0, 1e9),
+    Column("rule_out", "text", "Measures that advice must not offer for this event, such as `masks; tests`."),
 )
 CALENDAR = _also_called(
     CALENDAR,

@@ -1,0 +1,1 @@
+ALTER TABLE store.calendar ADD COLUMN rule_out VARCHAR;
