@@ -13,10 +13,10 @@ from risk.thresholds import PROBABILITIES, Policy
 from warehouse.columns import CALENDAR
 from warehouse.database import Connection, insert, records
 from warehouse.errors import InputError
-from warehouse.files.spelling import closest, quoted
-from warehouse.files.table import Table
 from warehouse.places import Places
 from warehouse.runs import latest_run
+from warehouse.spelling import closest, quoted
+from warehouse.to_table.table import Table
 
 log = logging.getLogger("eventrisk")
 

@@ -14,7 +14,7 @@ from typing import Any
 import pycountry
 
 from warehouse.errors import InputError
-from warehouse.files.spelling import closest, fold, quoted
+from warehouse.spelling import closest, fold, quoted
 
 # Names that ISO 3166 lacks, Our World in Data's among them. The first is the one shown.
 NAMES = {

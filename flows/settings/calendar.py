@@ -1,7 +1,7 @@
 """How the calendar that each run follows is read."""
 
 from flows.settings.fields import Section
-from warehouse.files.options import DateOrder, DecimalMark, ReadOptions
+from warehouse.to_grid.options import DateOrder, DecimalMark, ReadOptions
 
 
 class CalendarOptions(Section):
@@ -10,6 +10,7 @@ class CalendarOptions(Section):
     encoding: str | None = None
     sheet: str | None = None
     default: tuple[str, ...] = ()
+    column: tuple[str, ...] = ()
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**self.model_dump())

@@ -1,1 +1,1 @@
-"""Reads users' files as people keep them, and writes the template and CSV."""
+"""The former names of the readers, until nothing imports them."""

@@ -2,9 +2,9 @@ import pytest
 from openpyxl import load_workbook
 
 from warehouse.errors import InputError
-from warehouse.files.calendar import read_calendar
-from warehouse.files.template import write_template
 from warehouse.places import Places
+from warehouse.template import write_template
+from warehouse.to_events.read import read_calendar
 
 
 @pytest.mark.parametrize("name", ["season.xlsx", "season.csv"])

@@ -8,15 +8,15 @@ from datetime import date
 
 from warehouse.columns import Column
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.dates import read_date
-from warehouse.files.export import number_text
-from warehouse.files.grid import Cell
-from warehouse.files.header import Layout, unit_of
-from warehouse.files.numbers import NumberStyle, read_number
-from warehouse.files.options import DateOrder, ReadOptions
-from warehouse.files.spelling import closest, fold, quoted
+from warehouse.export import number_text
 from warehouse.places import Places
+from warehouse.spelling import closest, fold, quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell
+from warehouse.to_grid.options import DateOrder, ReadOptions
+from warehouse.to_table.dates import read_date
+from warehouse.to_table.header import Layout, unit_of
+from warehouse.to_table.numbers import NumberStyle, read_number
 
 Value = str | float | bool | date | None
 

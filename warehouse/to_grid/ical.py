@@ -15,10 +15,10 @@ import recurring_ical_events
 from dateutil.rrule import rrulestr
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.dates import YEARS
-from warehouse.files.grid import Cell, Grid
-from warehouse.files.spelling import quoted
+from warehouse.spelling import quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell, Grid
+from warehouse.to_table.dates import YEARS
 
 HEADER = ("event_id", "name", "date", "location", "duration_hours", "cancelled")
 DEFAULT_HORIZON = timedelta(days=365)

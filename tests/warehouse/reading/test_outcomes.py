@@ -1,6 +1,6 @@
 import pytest
 
-from warehouse.files.outcomes import read_outcomes
+from warehouse.to_table.outcomes import read_outcomes
 
 HEADER = "Event ID,Infections,Index cases,followed_up\n"
 ATTENDANCE = {"007": 60, "spring-gala": 5000}

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.grid import Grid, Row, cell_of
-from warehouse.files.spelling import quoted
+from warehouse.spelling import quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Grid, Row, cell_of
 
 _SPACE = re.compile(r"\s*")
 

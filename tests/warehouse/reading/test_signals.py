@@ -1,9 +1,9 @@
 import pytest
 
 from warehouse.errors import InputError
-from warehouse.files.options import ReadOptions
-from warehouse.files.signals import read_signals
 from warehouse.places import Places
+from warehouse.to_grid.options import ReadOptions
+from warehouse.to_table.signals import read_signals
 
 HEADER = "location,date,cases,prevalence,population,parent\n"
 

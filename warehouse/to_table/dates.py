@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from warehouse.errors import InputError
-from warehouse.files.grid import Cell
-from warehouse.files.options import DateOrder
-from warehouse.files.spelling import fold, quoted
+from warehouse.spelling import fold, quoted
+from warehouse.to_grid.grid import Cell
+from warehouse.to_grid.options import DateOrder
 
 # In English, German, French, Spanish, Italian, Dutch and Portuguese. Any clear abbreviation counts.
 MONTHS = (

@@ -14,10 +14,10 @@ from python_calamine import (
 )
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.grid import Cell, Grid, Recogniser, cell_of
-from warehouse.files.sheet_xml import Shown, inspect_sheets
-from warehouse.files.spelling import quoted
+from warehouse.spelling import quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell, Grid, Recogniser, cell_of
+from warehouse.to_grid.sheet_xml import Shown, inspect_sheets
 
 LIKE_A_HEADER = 3  # Known titles. A sheet with as many is a table, and is never passed over in silence.
 

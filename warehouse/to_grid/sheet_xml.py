@@ -11,9 +11,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.export import number_text
-from warehouse.files.grid import Cell
+from warehouse.export import number_text
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell
 
 Show = Callable[[Cell], Cell]
 Shown = dict[tuple[int, int], Show]  # By row and column, from 0.

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from warehouse.errors import InputError
-from warehouse.files.spelling import quoted
+from warehouse.spelling import quoted
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from warehouse.columns import OUTCOMES
-from warehouse.files.formats import Source, read_grid
-from warehouse.files.header import Layout
-from warehouse.files.options import NO_OPTIONS, ReadOptions
-from warehouse.files.parsing import parse
-from warehouse.files.spelling import closest, quoted
-from warehouse.files.table import Table
 from warehouse.places import Places
+from warehouse.spelling import closest, quoted
+from warehouse.to_grid.formats import Source, read_grid
+from warehouse.to_grid.options import NO_OPTIONS, ReadOptions
+from warehouse.to_table.header import Layout
+from warehouse.to_table.parsing import parse
+from warehouse.to_table.table import Table
 
 LAYOUT = Layout(OUTCOMES)
 MOST_SUGGESTIONS = 5  # Each one searches the whole calendar.

@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.export import unescaped
-from warehouse.files.grid import Grid, Recogniser
+from warehouse.export import unescaped
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Grid, Recogniser
 
 SEPARATORS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")

@@ -7,11 +7,11 @@ import pytest
 
 from risk.presets import COMMON, PRESETS
 from warehouse.columns import CALENDAR, OUTCOMES, SIGNALS
-from warehouse.files import limits
-from warehouse.files.outcomes import read_outcomes
-from warehouse.files.signals import read_signals
-from warehouse.files.template import allowed_values
 from warehouse.places import Places
+from warehouse.template import allowed_values
+from warehouse.to_grid import limits
+from warehouse.to_table.outcomes import read_outcomes
+from warehouse.to_table.signals import read_signals
 
 PAGE = Path(__file__).resolve().parents[3] / "docs" / "calendar.md"
 

@@ -5,9 +5,9 @@ from collections.abc import Container, Sequence
 
 from warehouse.columns import Column
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.grid import Cell, Row
-from warehouse.files.spelling import closest, fold, quoted
+from warehouse.spelling import closest, fold, quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell, Row
 
 # Remarks that say nothing about a value. A unit is not one: "Volume (ft³)" must not be read as m³.
 _REMARK = re.compile(r"\((required|optional|y/n|yes/no|[dmy]+[-/.][dmy]+[-/.][dmy]+)\)", re.IGNORECASE)

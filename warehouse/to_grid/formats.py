@@ -11,12 +11,12 @@ from typing import IO
 import pandas as pd
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.delimited import check_size, read_delimited
-from warehouse.files.encoding import decode
-from warehouse.files.grid import Grid, Recogniser
-from warehouse.files.options import ReadOptions
-from warehouse.files.records import read_frame, read_json, read_parquet
+from warehouse.to_grid import limits
+from warehouse.to_grid.delimited import check_size, read_delimited
+from warehouse.to_grid.encoding import decode
+from warehouse.to_grid.grid import Grid, Recogniser
+from warehouse.to_grid.options import ReadOptions
+from warehouse.to_grid.records import read_frame, read_json, read_parquet
 
 Source = Path | pd.DataFrame
 _OTHER_DOCUMENT = re.compile(rb"<(!doctype|html|\?xml|table|head|body)|%PDF|\{\\rtf", re.IGNORECASE)
@@ -52,7 +52,7 @@ def _read(path: Path, label: str, recognise: Recogniser, options: ReadOptions) -
     with path.open("rb") as file:
         start = file.read(10_000)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from warehouse.files.workbook import read_workbook
+        from warehouse.to_grid.workbook import read_workbook
 
         return read_workbook(path, label, recognise, options.sheet)
     if start.startswith(b"PAR1"):
@@ -61,7 +61,7 @@ def _read(path: Path, label: str, recognise: Recogniser, options: ReadOptions) -
     if _OTHER_DOCUMENT.match(opening):
         raise InputError(f"{label} is an HTML page or another kind of document. {_FORMATS}")
     if opening.upper().startswith(b"BEGIN:VCALENDAR"):
-        from warehouse.files.ical import read_icalendar
+        from warehouse.to_grid.ical import read_icalendar
 
         limits.check_bytes(label, path.stat().st_size, limits.ICALENDAR_BYTES)
         read = partial(read_icalendar, until=options.until)

@@ -3,8 +3,8 @@ import pytest
 
 from warehouse.columns import CALENDAR
 from warehouse.errors import InputError
-from warehouse.files.calendar import change_event, read_calendar
 from warehouse.places import Places
+from warehouse.to_events.read import change_event, read_calendar
 
 HEADER = "name,date,location,attendance"
 GALA = "Gala,2026-05-14,GBR,300"

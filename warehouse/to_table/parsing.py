@@ -10,16 +10,16 @@ from pandas.api.extensions import ExtensionArray
 
 from warehouse.columns import NUMERIC, Column
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.cells import CellReader, Value, read_assignments
-from warehouse.files.dates import decide_order
-from warehouse.files.grid import Cell, Grid, Row
-from warehouse.files.header import Layout, unit_of
-from warehouse.files.numbers import NumberStyle, decide_style
-from warehouse.files.options import ReadOptions
-from warehouse.files.spelling import fold, quoted
-from warehouse.files.table import Draft
 from warehouse.places import Places
+from warehouse.spelling import fold, quoted
+from warehouse.to_grid import limits
+from warehouse.to_grid.grid import Cell, Grid, Row
+from warehouse.to_grid.options import ReadOptions
+from warehouse.to_table.cells import CellReader, Value, read_assignments
+from warehouse.to_table.dates import decide_order
+from warehouse.to_table.header import Layout, unit_of
+from warehouse.to_table.numbers import NumberStyle, decide_style
+from warehouse.to_table.table import Draft
 
 TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt")
 

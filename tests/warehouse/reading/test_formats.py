@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from warehouse.errors import InputError
-from warehouse.files import limits
-from warehouse.files.calendar import read_calendar
 from warehouse.places import Places
+from warehouse.to_events.read import read_calendar
+from warehouse.to_grid import limits
 
 EVENT = {"event_id": "007", "name": "Zürich", "date": "2026-05-14", "location": "NA", "attendance": 60}
 HEADER, ROW = ",".join(EVENT), "007,Zürich,2026-05-14,NA,60"

@@ -1,9 +1,9 @@
 import pytest
 
-from warehouse.files.calendar import read_calendar
-from warehouse.files.export import write_csv
-from warehouse.files.options import ReadOptions
+from warehouse.export import write_csv
 from warehouse.places import Places
+from warehouse.to_events.read import read_calendar
+from warehouse.to_grid.options import ReadOptions
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from openpyxl import Workbook
 
 from warehouse.errors import InputError
-from warehouse.files import limits
+from warehouse.to_grid import limits
 
 HEADER = ["id", "name", "date", "location", "attendance"]
 GALA = [7, "Gala", datetime(2026, 5, 14, 19, 30), "UK", 300]

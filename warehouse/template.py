@@ -6,7 +6,7 @@ from pathlib import Path
 
 from warehouse.columns import CALENDAR, Column
 from warehouse.errors import InputError
-from warehouse.files.export import write_csv
+from warehouse.export import write_csv
 
 ROWS_WITH_CHECKS = 5_000
 TITLES = [column.name for column in CALENDAR]

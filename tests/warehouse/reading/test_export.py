@@ -5,9 +5,9 @@ from datetime import date, datetime
 import pandas as pd
 
 from warehouse.columns import CALENDAR
-from warehouse.files.calendar import read_calendar
-from warehouse.files.export import write_csv
+from warehouse.export import write_csv
 from warehouse.places import Places
+from warehouse.to_events.read import read_calendar
 
 
 def written(columns, rows):

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from warehouse.columns import Column
 from warehouse.errors import InputError
-from warehouse.files.grid import Cell
-from warehouse.files.options import DecimalMark
-from warehouse.files.spelling import quoted
+from warehouse.spelling import quoted
+from warehouse.to_grid.grid import Cell
+from warehouse.to_grid.options import DecimalMark
 
 # What may follow a number, by the end of its column's name.
 UNITS = {

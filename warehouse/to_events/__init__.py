@@ -1,0 +1,1 @@
+"""From a table to events: whether each is held, where, when, and under which id."""
