@@ -40,13 +40,14 @@ SCORE_COLUMNS = {
     "regime": ("VARCHAR", "Event R's regime: linear or saturating, and static or dynamic."),
     "fieldlab_risk_per_100k_hours": ("DOUBLE", "Second opinion: the Fieldlab contact model's risk."),
     "note": ("VARCHAR", "Why the evidence is what it is, or why there is no score."),
+    "probability_over": ("DOUBLE", "The chance, over the plausible incidence, that the event is over on the day."),
 }
 
 
-def _numbers_from(first: str) -> tuple[str, ...]:
+def _numbers_between(first: str, end: str) -> tuple[str, ...]:
     names = list(SCORE_COLUMNS)
-    return tuple(name for name in names[names.index(first) :] if SCORE_COLUMNS[name][0] == "DOUBLE")
+    return tuple(name for name in names[names.index(first) : names.index(end)] if SCORE_COLUMNS[name][0] == "DOUBLE")
 
 
-MODELLED = _numbers_from("infectious_ticket_holders")
-METRICS = _numbers_from("expected_infections")  # Those that can carry a threshold.
+MODELLED = _numbers_between("infectious_ticket_holders", "note")
+METRICS = _numbers_between("expected_infections", "note")  # Those that can carry a threshold.

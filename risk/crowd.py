@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,15 +25,35 @@ class Crowd(Rows):
     admitted: Array  # Infectious and let in [event, path].
     immune: Array
 
-    @property
+    @cached_property
     def incidence(self) -> Array:
         return np.asarray(self.infected.mean(axis=1))
+
+    @cached_property
+    def mean_admitted(self) -> Array:
+        return np.asarray(self.admitted.mean(axis=1))
 
     @property
     def top_incidence(self) -> Array:
         """The top (97.5%) of the plausible range."""
         rank = int(0.975 * self.infected.shape[1])
         return np.partition(self.infected, rank, axis=1)[:, rank]
+
+    def at_level(self, level: Array) -> "Crowd":
+        """The crowd if incidence proved to be at this quantile of its plausible range, one level an event."""
+        factors, events = self._sorted_factors, np.arange(len(level))
+        position = level * (factors.shape[1] - 1)
+        below, above = factors[events, np.floor(position).astype(int)], factors[events, np.ceil(position).astype(int)]
+        factor = below + position % 1 * (above - below)
+        infected, infectious, admitted = (
+            np.minimum(factor * mean, 1) for mean in (self.incidence, self.infectious, self.mean_admitted)
+        )
+        return Crowd(infected[:, None], infectious, admitted[:, None], self.immune)
+
+    @cached_property
+    def _sorted_factors(self) -> Array:
+        """Each path's infectors against their mean [event, path], the lowest first."""
+        return np.sort(self.admitted, axis=1) / np.maximum(self.mean_admitted, np.finfo(float).tiny)[:, None]
 
 
 def steady_crowd(gathering: Gathering, incidence: Array, immune: Array) -> Crowd:

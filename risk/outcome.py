@@ -29,7 +29,7 @@ class Outcome:
 
     @property
     def infectious_admitted(self) -> Array:
-        return np.asarray(self.gathering.attendance * self.crowd.admitted.mean(axis=1))
+        return self.gathering.attendance * self.crowd.mean_admitted
 
     @property
     def probability_any_infectious(self) -> Array:

@@ -25,6 +25,8 @@ PART = 250  # Of a batch, so that its working arrays stay in the processor's cac
 NEVER = MILLION  # The breakeven of an event that no incidence puts over its threshold.
 LADDER = np.array([1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.07])  # Incidences to bracket it.
 HALVINGS = 18
+CHANCE_HALVINGS, CHANCE_DECIMALS = 10, 3
+VERDICT = ("expected_infections", "probability_over")
 BACKGROUND = ("background_p50", "background_p975", "background_p99")
 UNSCORED = "This event could not be scored: an input or the outlook for its place is missing."
 
@@ -44,7 +46,7 @@ class Scorer:
         """Every score column, in the calendar's order. A row that cannot be scored is `unknown` and blank."""
         events = resolve(calendar, self.eras)
         scores = events.assign(
-            **self._modelled(events, ("breakeven_infections_per_million", *MODELLED)),
+            **self._modelled(events, ("breakeven_infections_per_million", "probability_over", *MODELLED)),
             **self.atlas.evidence(events),
             as_of=pd.Timestamp(self.as_of),
             regime=mixing_of(events).regime,
@@ -52,9 +54,9 @@ class Scorer:
         scores["note"] = scores["note"].mask(scores["value"].isna(), UNSCORED)
         return scores[list(SCORE_COLUMNS)].astype({"attendance": int})
 
-    def judge(self, calendar: pd.DataFrame) -> pd.DataFrame:
-        """The verdict alone, which is quicker. It equals the one that `score` gives."""
-        return self._modelled(resolve(calendar, self.eras), ("expected_infections",))
+    def judge(self, calendar: pd.DataFrame, columns: tuple[str, ...] = VERDICT) -> pd.DataFrame:
+        """The verdict that `score` gives, with only these of its other columns, which is quicker."""
+        return self._modelled(resolve(calendar, self.eras), columns)
 
     def without_event(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """The quantiles of infections in the same crowd, that day, if it stayed away."""
@@ -98,8 +100,12 @@ class Scorer:
         for metric in set(metrics):
             rows = np.flatnonzero(sound & (metrics == metric))
             table["value"][rows] = table[metric][rows]
+            limits = events["threshold"].to_numpy(float)[rows]
+            if "probability_over" in table:
+                table["probability_over"][rows] = self._chance_over(
+                    gathering.take(rows), crowd.take(rows), metric, limits
+                )
             if "breakeven_infections_per_million" in table:
-                limits = events["threshold"].to_numpy(float)[rows]
                 found = self._breakeven(gathering.take(rows), crowd.immune[rows], metric, limits)
                 table["breakeven_infections_per_million"][rows] = found
             rows = rows[events["borrowed"].to_numpy()[rows]]
@@ -110,6 +116,15 @@ class Scorer:
         kept = {name: table[name] for name in (*columns, "value", "value_at_top")}
         incidence = events["infections_per_million"].fillna(pd.Series(crowd.incidence * MILLION, events.index))
         return pd.DataFrame(kept, events.index).assign(infections_per_million=incidence, immune_share=crowd.immune)
+
+    def _chance_over(self, gathering: Gathering, crowd: Crowd, metric: str, limit: Array) -> Array:
+        """The share of the plausible incidence that puts each event over, by bisection on its quantiles."""
+        low, high = np.zeros(len(limit)), np.ones(len(limit))
+        for _ in range(CHANCE_HALVINGS):
+            middle = (low + high) / 2
+            above = self._outcome(gathering, crowd.at_level(middle)).column(metric) > limit
+            low, high = np.where(above, low, middle), np.where(above, middle, high)
+        return np.round(1 - (low + high) / 2, CHANCE_DECIMALS)
 
     def _breakeven(self, gathering: Gathering, immune: Array, metric: str, limit: Array) -> Array:
         """The lowest steady incidence that puts each event over: 0 if any does, NEVER if none does."""

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, lognorm
 
 from risk import scoring
 from risk.columns import METRICS, MODELLED
@@ -127,3 +127,17 @@ def test_the_event_crosses_its_threshold_at_the_breakeven(metric):
         SCORER.judge(event.assign(infections_per_million=breakeven * f))["status"].item() for f in (0.99, 1.01)
     )
     assert below != "over" == above
+
+
+@pytest.mark.parametrize("metric", ["attendee_risk", "outbreak_probability", "fieldlab_risk_per_100k_hours"])
+def test_the_chance_of_being_over_is_that_of_incidence_passing_the_breakeven(metric):
+    scorer = Scorer(TODAY, {"GBR": outlook(1000, sd=0.8)})
+    event = calendar({"type": "concert", "attendance": 300})
+    limits = [scorer.score(event.assign(infections_per_million=level))[metric].item() for level in (400, 1000, 3000)]
+    events = calendar(
+        *({"threshold": limit} for limit in limits), type="concert", attendance=300, threshold_metric=metric
+    )
+    expected = lognorm(0.8, scale=1000).sf([400, 1000, 3000])
+    assert scorer.score(events)["probability_over"].tolist() == pytest.approx(expected, abs=0.005)
+    assert scorer.judge(events)["probability_over"].tolist() == pytest.approx(expected, abs=0.005)
+    assert scorer.score(events.assign(infections_per_million=900.0))["probability_over"].tolist() == [1, 0, 0]

@@ -1,0 +1,1 @@
+ALTER TABLE store.scores ADD COLUMN probability_over DOUBLE;
