@@ -44,7 +44,7 @@ class Scorer:
 
     def score(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """Every score column, in the calendar's order. A row that cannot be scored is `unknown` and blank."""
-        events = resolve(calendar, self.eras)
+        events = self.resolve(calendar)
         scores = events.assign(
             **self._modelled(events, ("breakeven_infections_per_million", "probability_over", *MODELLED)),
             **self.atlas.evidence(events),
@@ -56,14 +56,21 @@ class Scorer:
 
     def judge(self, calendar: pd.DataFrame, columns: tuple[str, ...] = VERDICT) -> pd.DataFrame:
         """The verdict that `score` gives, with only these of its other columns, which is quicker."""
-        return self._modelled(resolve(calendar, self.eras), columns)
+        return self._modelled(self.resolve(calendar), columns)
+
+    def breakeven(self, calendar: pd.DataFrame) -> pd.Series:
+        return self.judge(calendar, ("breakeven_infections_per_million",))["breakeven_infections_per_million"]
+
+    def resolve(self, calendar: pd.DataFrame) -> pd.DataFrame:
+        """The calendar with its blanks filled as this scorer fills them."""
+        return resolve(calendar, self.eras)
 
     def without_event(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """The quantiles of infections in the same crowd, that day, if it stayed away."""
-        return self._modelled(resolve(calendar, self.eras), BACKGROUND)[list(BACKGROUND)]
+        return self._modelled(self.resolve(calendar), BACKGROUND)[list(BACKGROUND)]
 
     def outcome(self, calendar: pd.DataFrame) -> Outcome:
-        events = resolve(calendar, self.eras)
+        events = self.resolve(calendar)
         gathering = self._gathering(events)
         return self._outcome(gathering, self.atlas.crowd(events, gathering))
 

@@ -15,7 +15,10 @@ VIEWS = {
         "Every stored score.",
         """FROM store.scores JOIN (SELECT run_id, backdated FROM store.runs) USING (run_id)
            JOIN store.inputs USING (inputs_id)""",
-        RUN | SCORES | {"backdated": "The run was backdated.", "inputs": "The calendar row that was scored, as JSON."},
+        RUN
+        | {name: about for name, about in SCORES.items() if name != "probability_over"}
+        | {"backdated": "The run was backdated.", "inputs": "The calendar row that was scored, as JSON."}
+        | score_columns("probability_over"),
     ),
     "portfolio_summary": View(
         "The latest scores, by portfolio.",
@@ -43,7 +46,7 @@ VIEWS = {
                   scaled_infections / nullif(expected_infections, 0) AS observed_to_expected,
                   scaled_infections / coalesce(infectors, greatest(infectious_admitted, 1)) / nullif(contacts, 0)
                       AS attack_rate,
-                  if(attack_rate < 1, 0 - ln(1 - least(attack_rate, 1 - 1e-12)) / hours_with_each, NULL)
+                  CASE WHEN attack_rate < 1 THEN 0 - ln(1 - attack_rate) / hours_with_each END
                       AS implied_beta
            FROM store.outcomes LEFT JOIN (
                FROM store.scores SEMI JOIN store.outcomes USING (event_id) WHERE value IS NOT NULL
