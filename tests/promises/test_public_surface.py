@@ -1,18 +1,19 @@
 """A program written against a release runs on every later one."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-
-from tests.promises.surface import surface
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text())
 
 
 @pytest.fixture(scope="module")
 def today():
-    return surface()
+    """In a process of its own, since Prefect reads its settings once, when it is imported."""
+    return json.loads(subprocess.check_output([sys.executable, Path(__file__).with_name("surface.py")]))
 
 
 @pytest.mark.parametrize("part", ["commands", "settings", "keywords"])
