@@ -10,9 +10,12 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
-from eventrisk.commands import backtest, decide, job, keep, monitor, reproduce, score
+from eventrisk.commands import backtest, decide, job, monitor, reproduce, score, sources
+from eventrisk.commands.events import events
+from eventrisk.commands.outcomes import outcomes
+from eventrisk.commands.signals import signals
 from eventrisk.output import tell
-from warehouse.errors import EventriskError, InputError
+from warehouse.errors import EventriskError, InputError, is_interruption
 
 app = App(
     name="eventrisk",
@@ -21,11 +24,11 @@ app = App(
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
-for keeper in (keep.events, keep.signals, keep.outcomes):
+for keeper in (events, signals, outcomes):
     keeper.group = "1. Keep the calendar"
     app.command(keeper)
 for group, commands in {
-    "2. Run the job": (job.demo, job.refresh, job.serve, monitor.status),
+    "2. Run the job": (job.demo, job.refresh, job.serve, monitor.status, sources.sources),
     "3. See the results": (monitor.alerts, monitor.sql, decide.report, decide.explain, decide.advise),
     "4. Without a warehouse": (score.score, score.forecast, backtest.backtest, reproduce.reproduce),
 }.items():
@@ -56,7 +59,7 @@ def run(arguments: list[str]) -> int:
         tell(str(error))
         return 2 if isinstance(error, InputError) else 1
     except RuntimeError as error:
-        if str(error) != "Query interrupted":  # DuckDB's answer to Ctrl-C.
+        if not is_interruption(error):
             raise
         return 130
     except BrokenPipeError:

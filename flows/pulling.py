@@ -7,16 +7,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from flows import sources as agencies
 from flows.inputs import Inputs
 from flows.settings import Settings, revealed
 from warehouse import calendar
 from warehouse.download import label_of
 from warehouse.errors import EventriskError
 from warehouse.feeds import CASES_URL, VACCINATIONS_URL, Feed, read_cases, read_vaccinations
-from warehouse.files.signals import read_signals
-from warehouse.last_good import load_feed
+from warehouse.last_good import load_feed, load_observations
 from warehouse.places import Places
+from warehouse.publishers import PUBLISHERS, no_observations
+from warehouse.publishers.history import Source, up_to
 from warehouse.runs import latest_run
+from warehouse.to_table.signals import read_signals
 
 log = logging.getLogger("eventrisk")
 
@@ -35,18 +38,27 @@ def addresses(settings: Settings, feed: str | None, vaccinations: str | None) ->
 
 def pull(settings: Settings, name: str, address: str) -> Feed:
     with settings.downloads().fetched(address) as path:
-        return READERS[name](path, label_of(address))
+        return READERS[name](path, address if address in (CASES_URL, VACCINATIONS_URL) else label_of(address))
 
 
 def known_signals(settings: Settings, files: Sequence[str | pd.DataFrame] = ()) -> pd.DataFrame:
-    """Those in the warehouse, if there is one, and then those of `files`."""
+    """Those in the warehouse, then those that the settings name, then those of `files`. A later row wins."""
     rows = pd.DataFrame(columns=["location", "name", "parent", "population", "date", "kind", "value"])
     if settings.warehouse().record.exists():
         with settings.warehouse().reading() as db:
             rows = calendar.signal_rows(db)
-    for address in files:
+
+    def adding(address: str | pd.DataFrame) -> pd.DataFrame:
         new = pull_signals(settings, address, calendar.places_of(rows))
-        rows = pd.concat([rows, new], ignore_index=True) if len(rows) else new
+        return pd.concat([rows, new], ignore_index=True) if len(rows) else new
+
+    for secret in settings.signals:
+        try:
+            rows = adding(secret.get_secret_value())
+        except EventriskError as error:
+            log.warning("%s\nThose signals are left out, except any that a run has stored.", error)
+    for address in files:
+        rows = adding(address)
     return rows
 
 
@@ -83,17 +95,34 @@ def fresh(
             log.warning("%s The last good copy is used.", error)
             return stored
 
+    choice = agencies.chosen(settings, sources, feed)
     cases_at, doses_at = addresses(settings, feed, vaccinations)
     cases = pulled("cases", cases_at, feed)
     if cases.simulated:
         log.warning("%s is a simulated feed, so these results are simulated.", cases.source)
-    return Inputs(settings, as_of, cases, pulled("vaccinations", doses_at, vaccinations) if doses_at else None, signals)
+    agencies.refuse_if_simulated(choice, cases)
+    doses = pulled("vaccinations", doses_at, vaccinations) if doses_at else None
+    copies = fresh_sources(settings, as_of, choice, named=bool(sources))
+    for source in copies:
+        if source.state in ("failed", "truncated"):
+            log.warning("%s: %s", PUBLISHERS[source.key].name, source.problem)
+    return Inputs(settings, as_of, cases, doses, signals, agencies.observations(copies, as_of))
+
+
+def fresh_sources(settings: Settings, as_of: date, choice: str, named: bool) -> list[Source]:
+    """A folder that the caller named is taken as it is. Otherwise the warehouse's copies fill what is missing."""
+    pulls, stored = agencies.pull_all(settings, choice), no_observations()
+    if pulls and (choice == agencies.AUTO or not named) and settings.warehouse().record.exists():
+        with settings.warehouse().reading() as db:
+            stored = load_observations(db)
+    return agencies.best_copies(settings, as_of, pulls, stored)
 
 
 def of_last_run(settings: Settings) -> Inputs:
-    """The last run's feeds and date, with today's signals and settings."""
+    """The last run's feeds, sources and date, with today's signals and settings."""
     with settings.warehouse().reading() as db:
         if not (run := latest_run(db)) or not (cases := load_feed(db, "cases")):
             raise EventriskError("Nothing has been scored yet. Run `eventrisk refresh` first.")
         doses = load_feed(db, "vaccinations") if run["vaccinations_sha256"] else None
-        return Inputs(settings, run["as_of"], cases, doses, calendar.signal_rows(db))
+        observations = up_to(load_observations(db, only_last_used=True), run["as_of"])
+        return Inputs(settings, run["as_of"], cases, doses, calendar.signal_rows(db), observations)

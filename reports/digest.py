@@ -1,29 +1,69 @@
-"""Puts one night's alerts into one message."""
+"""Puts one night's alerts into one message, of a size that the service accepts."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 KINDS = ("degraded", "raised", "cleared")  # In the order that they are read.
-ROOM_FOR_THE_REST = 80
+IN_FULL = "The command eventrisk alerts lists them in full."
+FRAMING_BYTES = 16  # What a service puts around the title, when it joins it to the body.
+Item = Mapping[str, Any]  # One alert, or a story that stands for its `alerts`.
 
 
-def digest(alerts: Sequence[Mapping[str, Any]], longest: int) -> tuple[str, str]:
-    """A title and a body. What does not fit is given by its title, and then only counted."""
-    if len(alerts) == 1:
-        return f"eventrisk: {alerts[0]['title']}", alerts[0]["message"][:longest]
-    alerts = sorted(alerts, key=lambda alert: KINDS.index(alert["kind"]))
-    counts = ", ".join(f"{count:,} {kind}" for kind, count in Counter(alert["kind"] for alert in alerts).items())
-    room = longest - ROOM_FOR_THE_REST
-    spare = max(room - sum(len(alert["title"]) + 1 for alert in alerts), room // 2)
+def size(text: str) -> int:
+    """In bytes, which some services count. It is never less than the characters that the others count."""
+    return len(text.encode())
+
+
+def digest(alerts: Sequence[Item], most_bytes: int) -> tuple[str, str]:
+    """A title and a body that fit together. What has no room is given by its title, and then only counted."""
+    items = alerts
+    if len(items) == 1:
+        title = _cut(f"eventrisk: {items[0]['title']}", most_bytes // 2)
+        return title, _first_lines(items[0]["message"], most_bytes - size(title) - FRAMING_BYTES)
+    kinds = Counter(alert["kind"] for alert in alerts)
+    counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    title = _cut(f"eventrisk: {len(alerts):,} alerts ({counts})", most_bytes // 2)
+    items = sorted(items, key=lambda item: KINDS.index(item["kind"]))
+    return title, _body(items, most_bytes - size(title) - FRAMING_BYTES)
+
+
+def _body(items: Sequence[Item], room: int) -> str:
+    whole = "\n\n".join(f"{item['title']}\n{item['message']}" for item in items)
+    if size(whole) <= room:
+        return whole
+    unnamed = sum(map(_count, items))
+    room -= size(f"\n\nAnd {unnamed:,} more. {IN_FULL}")
+    for_messages = max(room - sum(size(item["title"]) + 1 for item in items), room // 2)
     parts = []
-    for alert in alerts:
-        spare -= len(alert["message"]) + 2
-        part = f"{alert['title']}\n{alert['message']}\n" if spare >= 0 else alert["title"]
-        if (room := room - len(part) - 1) < 0:
+    for item in items:
+        # A story lists its most pressing events first, so the start of one is worth having.
+        message = _first_lines(item["message"], for_messages // 2) if _count(item) > 1 else item["message"]
+        for_messages -= size(message) + 2
+        part = f"{item['title']}\n{message}\n" if message and for_messages >= 0 else item["title"]
+        room -= size(part) + 1
+        if room < 0:
             break
         parts.append(part)
-    if spare < 0 or len(parts) < len(alerts):
-        more = f"And {len(alerts) - len(parts):,} more. " * (len(parts) < len(alerts))
-        parts.append(f"\n{more}The command eventrisk alerts lists them in full.")
-    return f"eventrisk: {len(alerts):,} alerts ({counts})", "\n".join(parts).strip()
+        unnamed -= _count(item)
+    ending = f"And {unnamed:,} more. {IN_FULL}" if unnamed else IN_FULL
+    return "\n".join([*parts, "", ending]).strip()
+
+
+def _count(item: Item) -> int:
+    return len(item.get("alerts", [item]))
+
+
+def _first_lines(message: str, room: int) -> str:
+    if size(message) <= room:
+        return message
+    ending = "\nMore: eventrisk alerts"
+    start = _cut(message, room - size(ending))
+    return (start.rpartition("\n")[0] or start) + ending if start else ""
+
+
+def _cut(text: str, room: int) -> str:
+    if size(text) <= room:
+        return text
+    start = text.encode()[: max(0, room - size("…"))].decode(errors="ignore")
+    return f"{start}…" if start else ""

@@ -5,7 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -34,10 +34,11 @@ class Warehouse:
     def __init__(self, home: Path, wait_seconds: float = 60) -> None:
         self.home, self.wait_seconds = home, wait_seconds
         self.record, self.snapshot = home / "warehouse.duckdb", home / "scores.duckdb"
+        self._unpublished = home / ".unpublished"  # Exists while the snapshot is behind the record.
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Keeps other writers out, for as many transactions as it spans."""
+        """Keeps other writers out, for as many transactions as it spans. At its end the snapshot is replaced."""
         with self._faults():
             self.home.mkdir(parents=True, exist_ok=True)
             try:
@@ -53,22 +54,46 @@ class Warehouse:
                     self._migrate()
             yield
         finally:
-            self._lock.release()
+            try:
+                if self._lock.lock_counter == 1 and (problem := self.publish()):
+                    log.warning("%s", problem)
+            finally:
+                self._lock.release()
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
-        """One transaction. When it commits, the snapshot is replaced."""
-        with self.locked(), self._faults():
-            with self._connect() as db:
-                db.begin()
-                yield db
-                db.commit()
-                db.execute("CHECKPOINT")
+        """One transaction."""
+        with self.locked(), self._faults(), self._connect() as db:
+            db.begin()
+            yield db
+            self._unpublished.touch()
+            db.commit()
+            db.execute("CHECKPOINT")
+
+    def publish(self) -> str | None:
+        """Inside `locked`, brings the snapshot up to date. Says why if it cannot, since the record is safe anyway."""
+        if not self._unpublished.exists() or not self.record.exists():
+            return None
+        try:
+            if _log_of(self.record).exists():
+                with self._connect() as db:
+                    db.execute("CHECKPOINT")
             self._copy_to(self.snapshot)
+            self._unpublished.unlink()
+        except (OSError, duckdb.Error, EventriskError) as error:
+            cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
+            return (
+                f"{self.snapshot} could not be replaced ({cause}), so tools that read it see older results."
+                " Close any program that holds it open, and check the disk's free space."
+            )
+        return None
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """The snapshot, which can neither be changed nor reach other files. Inside `locked`, the record."""
+        """The snapshot, which can neither be changed nor reach other files.
+
+        Inside `locked`, or if the snapshot is out of date, the record.
+        """
         with self._faults():
             if "_lock" in vars(self) and self._lock.is_locked:
                 with self._connect(read_only=True) as db:
@@ -80,15 +105,15 @@ class Warehouse:
                     _apply_migrations(db, 0)
                     yield db
                 return
-            if self.snapshot.exists():
+            if self.snapshot.is_file() and not self._is_left_behind():
                 with duckdb.connect(self.snapshot, read_only=True, config=SEALED) as db:
                     if self._version(db) == len(MIGRATIONS):
                         yield db
                         return
-            with self.writing():
-                pass
-            with duckdb.connect(self.snapshot, read_only=True, config=SEALED) as db:
-                yield db
+            with self.locked():
+                self._unpublished.touch()
+                with duckdb.connect(self.record, read_only=True, config=SEALED) as db:
+                    yield db
 
     @contextmanager
     def query(self, sql: str) -> Iterator[Connection]:
@@ -107,6 +132,13 @@ class Warehouse:
         import filelock
 
         return filelock.FileLock(self.home / "warehouse.lock", thread_local=False)
+
+    def _is_left_behind(self) -> bool:
+        """Whether the snapshot is old, and no writer is about to replace it."""
+        if self._unpublished.exists() and self.record.exists():
+            with suppress(OSError), self._lock.acquire(timeout=0):
+                return True
+        return False
 
     def _migrate(self) -> None:
         """Works on a copy, so that the record is never half made or half migrated."""
@@ -133,6 +165,7 @@ class Warehouse:
             _apply_migrations(db, version)
             db.execute("CHECKPOINT")
         _log_of(self.record).unlink(missing_ok=True)
+        self._unpublished.touch()
         draft.replace(self.record)
 
     def _version(self, db: Connection) -> int:

@@ -25,3 +25,21 @@ def close_alerts(db: Connection, alert_ids: Sequence[int]) -> None:
     db.execute(
         "UPDATE store.alerts SET delivered_at = ? WHERE alert_id IN (SELECT unnest(?::INT[]))", [now(), alert_ids]
     )
+
+
+def known_faults(db: Connection) -> set[str]:
+    """Those that have been alerted on and have not ended."""
+    return {fault for (fault,) in db.execute("FROM store.faults").fetchall()}
+
+
+def end_fault(db: Connection, fault: str) -> None:
+    db.execute("DELETE FROM store.faults WHERE fault = ?", [fault])
+
+
+def degrade_run(db: Connection, run_id: int, problem: str) -> None:
+    """For a fault that came after the run was stored."""
+    db.execute(
+        """UPDATE store.runs SET state = 'degraded', problems = concat_ws(chr(10), nullif(problems, ''), ?)
+           WHERE run_id = ?""",
+        [problem, run_id],
+    )

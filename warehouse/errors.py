@@ -11,3 +11,12 @@ class InputError(EventriskError, ValueError):
 
 class NotFoundError(EventriskError):
     """A server has nothing at an address."""
+
+
+def is_interruption(error: BaseException | None) -> bool:
+    """Whether Ctrl-C is behind an error. DuckDB answers it with one of its own."""
+    while error:
+        if isinstance(error, KeyboardInterrupt) or str(error) in ("Query interrupted", "INTERRUPT Error: Interrupted!"):
+            return True
+        error = error.__context__
+    return False

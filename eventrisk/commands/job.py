@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 from cyclopts import Parameter, validators
 
-from eventrisk.commands.flags import AsOf, Feed, Format, Home, Vaccinations, say_if_demo, settings_of
+from eventrisk.commands.flags import AsOf, Feed, Format, Home, Sources, Vaccinations, say_if_demo, settings_of
 from eventrisk.output import show_scores, tell
 from flows.home import home_folder
 from reports.words import counted, one_line
 
 if TYPE_CHECKING:
-    from flows.nightly import Summary
+    from flows.steps import Summary
 
 MOST_EVENTS, MOST_ALERTS = 40, 15
 PORT = validators.Number(gte=1, lte=65535)
@@ -30,7 +30,7 @@ def demo(
 ) -> None:
     """Run the nightly flow offline in ./eventrisk-demo, on a sample calendar and a simulated feed."""
     from eventrisk.demo import set_up
-    from flows.launch import run_once
+    from flows.hosting.launch import run_once
 
     # The user's own feeds, routes and Prefect server must see nothing of the demo.
     for name in [name for name in os.environ if name.upper().startswith(("EVENTRISK_", "PREFECT_API_"))]:
@@ -59,15 +59,16 @@ def refresh(
     *,
     feed: Feed = None,
     vaccinations: Vaccinations = None,
+    sources: Sources = None,
     as_of: AsOf = None,
     format: Format = "table",
     home: Home = None,
 ) -> None:
     """Run the nightly flow once: pull, forecast, score, store, alert and publish."""
-    from flows.launch import run_once
+    from flows.hosting.launch import run_once
 
     say_if_demo(home_folder(home))
-    _show(run_once(home_folder(home), feed, vaccinations, as_of), format)
+    _show(run_once(home_folder(home), feed, vaccinations, as_of, sources), format)
 
 
 def serve(
@@ -78,7 +79,7 @@ def serve(
     home: Home = None,
 ) -> None:
     """Run Prefect's server and the schedule, until stopped."""
-    from flows import launch
+    from flows.hosting import launch
 
     flags = {
         name: value for name, value in {"cron": cron, "timezone": timezone, "port": port}.items() if value is not None

@@ -17,7 +17,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from flows.home import home_folder
 from flows.settings.calendar import CalendarOptions
-from flows.settings.fields import Addresses, Positive
+from flows.settings.fields import Addresses, Names, Positive
 from flows.settings.model import ModelSettings
 from flows.settings.policy import PolicySettings
 from warehouse.database import Warehouse
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from warehouse.download import Downloads
 
 FILE = "eventrisk.toml"
-SOURCES = ("feed", "vaccinations", "calendar", "signals")
+PATHS = ("feed", "vaccinations", "calendar", "signals")
 SCORING = {*PolicySettings.model_fields, *ModelSettings.model_fields}
 
 
@@ -39,10 +39,15 @@ class Settings(BaseSettings, PolicySettings, ModelSettings):
     home: Path = Path()
     feed: SecretStr | None = None
     vaccinations: SecretStr | None = None
+    sources: str | None = None
+    skip_sources: Names = []
+    source_addresses: dict[str, SecretStr] = {}
     signals: Addresses = []
     calendar: SecretStr | None = None
     calendar_options: CalendarOptions = CalendarOptions()
     notify: Addresses = []
+    heartbeat: SecretStr | None = None
+    run_limit_minutes: float = Field(120, gt=0, le=10_000)
     cron: str = "30 7 * * *"
     timezone: str = "UTC"
     port: int = Field(4200, ge=1, le=65535)
@@ -84,7 +89,9 @@ def load_settings(home: str | os.PathLike[str] | None = None) -> Settings:
         close = get_close_matches(unknown[0], Settings.model_fields.keys() - {"home"}, 1)
         step = f"Did you mean {close[0]}?" if close else "Remove it."
         raise InputError(f"{home / FILE} has an unknown setting, {unknown[0]}. {step}")
-    written |= {name: _beside(home, written[name]) for name in SOURCES if name in written}
+    written |= {name: _beside(home, written[name]) for name in PATHS if name in written}
+    if written.get("sources", "auto") not in ("auto", "none"):
+        written["sources"] = _beside(home, written["sources"])
     try:
         return Settings(**written).model_copy(update={"home": home})
     except ValidationError as error:

@@ -11,7 +11,9 @@ from pydantic import (
 )
 from pydantic_settings import NoDecode
 
-Addresses = Annotated[list[SecretStr], NoDecode, BeforeValidator(lambda v: v.split() if isinstance(v, str) else v)]
+_SPLIT = BeforeValidator(lambda given: given.split() if isinstance(given, str) else given)
+Addresses = Annotated[list[SecretStr], NoDecode, _SPLIT]
+Names = Annotated[list[str], NoDecode, _SPLIT]
 Positive = Annotated[float, Field(gt=0)]
 Factor = Annotated[float, Field(gt=1)]
 Share = Annotated[float, Field(gt=0, lt=1)]

@@ -85,7 +85,7 @@ def test_the_prefect_yaml_deployment_runs_on_a_worker(operator, prefect_api, fee
 def test_a_dask_cluster_gives_identical_scores(operator, free_port, tmp_path, monkeypatch):
     from distributed import Client
 
-    from flows import nightly
+    from flows.hosting import cluster as batching
 
     varied_events(400, places=("GBR", "USA", "DEU", "SWE")).to_csv(tmp_path / "many.csv", index=False)
     operator.ok("events", "import", tmp_path / "many.csv")
@@ -100,7 +100,7 @@ def test_a_dask_cluster_gives_identical_scores(operator, free_port, tmp_path, mo
         operator.refresh()
         alone = operator.sql("from latest_scores")
         monkeypatch.setenv("EVENTRISK_DASK_SCHEDULER", address)
-        monkeypatch.setattr(nightly, "CLUSTER_BATCH", 70)
+        monkeypatch.setattr(batching, "CLUSTER_BATCH", 70)
         client = cluster.enter_context(Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=60)
         assert "Dask" not in operator.refresh().err

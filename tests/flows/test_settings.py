@@ -4,7 +4,8 @@ import pytest
 
 import eventrisk
 from flows.pulling import addresses
-from flows.settings import EraChange, load_settings
+from flows.settings import load_settings
+from flows.settings.model import EraChange
 from forecasting.eras import Era
 from risk.thresholds import Threshold
 from tests.made_up import TODAY, varied_events

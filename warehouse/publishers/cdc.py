@@ -1,13 +1,12 @@
 """United States: COVID-19's share of emergency visits, and the wastewater activity level."""
 
 import json
-from itertools import count
 from urllib.parse import urlencode
 
 import pandas as pd
 
 from warehouse.places import iso_code, region_named
-from warehouse.publishers.publisher import File, Get, Pages, Publisher
+from warehouse.publishers.publisher import File, Get, Pages, Publisher, one_page
 from warehouse.publishers.tables import PERCENT, codes, days, numbers, observations, table
 
 ROWS_A_PAGE = 50_000
@@ -32,17 +31,16 @@ LEVEL_TITLES = {  # The file by site, the chart's file by state, and the CSV fil
 
 def by_offset(get: Get, url: str) -> Pages:
     """Until a page is empty, since a server may give fewer rows than were asked for."""
-    if "/resource/" not in url or ".json?" not in url:
-        return {url: get(url)}
+    if ".json?" not in url:
+        return one_page(get, url)
     pages: dict[str, bytes] = {}
     offset = 0
-    for number in count():
+    while True:
         page = get(f"{url}&$limit={ROWS_A_PAGE}&$offset={offset}")
-        if not (records := json.loads(page)) or page in pages.values():
-            break
-        pages[str(number)] = page
+        if page in pages.values() or not (records := json.loads(page)):
+            return pages
+        pages[str(offset)] = page
         offset += len(records)
-    return pages
 
 
 def read_visits(pages: Pages) -> pd.DataFrame:
@@ -85,4 +83,5 @@ PUBLISHER = Publisher(
             by_offset,
         ),
     },
+    countries=["USA"],
 )

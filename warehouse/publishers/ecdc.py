@@ -8,6 +8,11 @@ from warehouse.places import iso_code
 from warehouse.publishers.publisher import File, Pages, Publisher
 from warehouse.publishers.tables import PERCENT, codes, iso_week_ends, numbers, observations, table
 
+EEA = (
+    *("AUT", "BEL", "BGR", "CYP", "CZE", "DEU", "DNK", "ESP", "EST", "FIN", "FRA", "GRC", "HRV", "HUN", "IRL"),
+    *("ISL", "ITA", "LIE", "LTU", "LUX", "LVA", "MLT", "NLD", "NOR", "POL", "PRT", "ROU", "SVK", "SVN", "SWE"),
+)
+
 
 def read_positivity(indicator: str, pages: Pages) -> pd.DataFrame:
     """From the counts. A week with tests, but with neither detections nor a positivity, is unknown."""
@@ -38,4 +43,5 @@ PUBLISHER = Publisher(
         "sentinel": _file("sentinelTestsDetectionsPositivity", "sentinel positivity"),
         "hospital": _file("SARITestsDetectionsPositivity", "hospital positivity"),
     },
+    countries=EEA,
 )

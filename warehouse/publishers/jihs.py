@@ -20,7 +20,7 @@ def year_files(get: Get, address: str) -> Pages:
     """The newest file of the year so far, and the last of each year before. A week not yet published has none."""
     pages = _newest(get, address, date.today())
     if not pages:
-        raise NotFoundError(f"none of the last {WEEKS_TRIED} weeks has a file")
+        raise NotFoundError(f"None of the last {WEEKS_TRIED} weeks has one, so its address may have moved.")
     newest_year, _ = _week_of(*pages)
     for year in range(newest_year - PAST_YEARS, newest_year):
         pages |= _newest(get, address, date(year, 12, 28), weeks=1)  # That day is always in a year's last week.
@@ -84,5 +84,6 @@ PUBLISHER = Publisher(
     "Japan Institute for Health Security (IDWR), under its site's terms of use; processed by eventrisk.",
     "https://id-info.jihs.go.jp/surveillance/idwr/provisional/",
     {"patients": File("", ("????-??-teiten*",), read_patients, year_files)},
+    countries=["JPN"],
     forgets=True,
 )

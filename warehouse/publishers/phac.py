@@ -21,5 +21,6 @@ PUBLISHER = Publisher(
     "Public Health Agency of Canada, Open Government Licence – Canada.",
     "https://health-infobase.canada.ca/src/data/respiratory-virus-detections/",
     {"positivity": File("RVD_WeeklyData.csv", ("RVD_WeeklyData.*",), read_positivity)},
+    countries=["CAN"],
     forgets=True,
 )

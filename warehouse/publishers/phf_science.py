@@ -35,4 +35,5 @@ PUBLISHER = Publisher(
         "regions": File("ww_regional.csv", ("ww_regional.*",), read_regions),
         "cases": File("cases_national.csv", ("cases_national.*",), read_cases),
     },
+    countries=["NZL"],
 )

@@ -1,6 +1,6 @@
 """What a publisher's module declares: its name, its credit, and how each of its files is fetched and read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -25,10 +25,14 @@ class File:
 
 @dataclass(frozen=True)
 class Publisher:
-    """One that `forgets` drops past weeks from its live file, so a shorter history is no sign of damage."""
+    """`countries` are those that miss it before it has ever been read.
+
+    One that `forgets` drops past weeks from its live file, so a shorter history is no sign of damage.
+    """
 
     name: str
     credit: str
     address: str
     files: Mapping[str, File]
+    countries: Sequence[str]
     forgets: bool = False

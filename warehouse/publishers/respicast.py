@@ -3,6 +3,7 @@
 import pandas as pd
 
 from warehouse.places import iso_code
+from warehouse.publishers.ecdc import EEA
 from warehouse.publishers.publisher import File, Pages, Publisher
 from warehouse.publishers.tables import codes, days, numbers, observations, table
 
@@ -18,4 +19,5 @@ PUBLISHER = Publisher(
     "European Centre for Disease Prevention and Control (ERVISS, through the RespiCast hub), EUPL 1.2.",
     "https://raw.githubusercontent.com/european-modelling-hubs/RespiCast-Covid19/main/target-data/",
     {"admissions": File("latest-hospital_admissions.csv", ("latest-hospital_admissions.*",), read_admissions)},
+    countries=EEA,
 )

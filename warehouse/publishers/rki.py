@@ -61,4 +61,5 @@ PUBLISHER = Publisher(
             read_visits,
         ),
     },
+    countries=["DEU"],
 )

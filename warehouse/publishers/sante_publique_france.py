@@ -55,4 +55,5 @@ PUBLISHER = Publisher(
         "nation": File(f"{DATASET}-france/{EXPORT}", (f"{DATASET}-france.*",), read_nation),
         "regions": File(f"{DATASET}-region/{EXPORT}", (f"{DATASET}-region.*",), read_regions),
     },
+    countries=["FRA"],
 )

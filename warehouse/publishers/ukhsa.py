@@ -1,6 +1,7 @@
 """England, which stands for the United Kingdom: positivity, admissions and cases."""
 
 import json
+import time
 from collections.abc import Callable
 from functools import partial
 from urllib.parse import urljoin
@@ -11,6 +12,7 @@ from warehouse.publishers.publisher import File, Get, Pages, Publisher
 from warehouse.publishers.tables import PERCENT, SUNDAY, days, numbers, observations, table
 
 INCOMPLETE_DAYS = 3  # An assumption: the last days' counts are still arriving, though they are not marked.
+PAUSE_SECONDS = 0.3  # Between pages, to spare the server.
 EVERYONE = {"age": "all", "sex": "all", "stratum": "default"}
 
 
@@ -22,6 +24,7 @@ def by_next(get: Get, url: str) -> Pages:
         reply = json.loads(pages[url])
         if isinstance(reply, dict) and reply.get("next"):
             url = urljoin(url, "?" + reply["next"].partition("?")[2])
+            time.sleep(PAUSE_SECONDS)
     return pages
 
 
@@ -63,4 +66,5 @@ PUBLISHER = Publisher(
         "admissions": _file("COVID-19_healthcare_admissionByDay", partial(read_counts, "admissions")),
         "cases": _file("COVID-19_cases_casesByDay", partial(read_counts, "cases")),
     },
+    countries=["GBR"],
 )

@@ -21,4 +21,5 @@ PUBLISHER = Publisher(
     "World Health Organization, CC BY 4.0.",
     "https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID/",
     {"admissions": File(f"{NAME}.csv", (f"{NAME}.*",), read_admissions)},
+    countries=[],
 )

@@ -1,4 +1,4 @@
-"""The views of the job's runs and alerts."""
+"""The views of the job's runs, alerts and sources."""
 
 from warehouse.views.view import RUN, SCORES, View, score_columns
 
@@ -23,6 +23,8 @@ VIEWS = {
             "signals_sha256": "A hash of the stored signals.",
             "settings": "The settings that affect scores, as JSON.",
             "version": "The version of eventrisk.",
+            "sources": "Where the agencies' data came from: auto, none or a folder.",
+            "sources_sha256": "A hash of the agencies' rows that it used. Blank if there were none.",
         },
     ),
     "alerts": View(
@@ -36,6 +38,34 @@ VIEWS = {
             "title": "The alert in one line.",
             "message": "The rest of its text.",
             "delivered_at": "When the last of its destinations accepted it, in UTC. Blank until then.",
+        },
+    ),
+    "sources": View(
+        "Each agency's source, as the last run found it.",
+        "FROM store.sources ORDER BY source",
+        {
+            "source": "Its name in settings, and of its folder.",
+            "publisher": "Who publishes it.",
+            "state": "ok, stale, truncated, failed, absent (not pulled) or skipped (by the settings).",
+            "last_date": "The end of its newest week in use.",
+            "places": "How many countries and regions it has figures for.",
+            "countries": "The codes of their countries, with spaces between.",
+            "indicators": "What it measures.",
+            "problem": "What is wrong with it. Blank if nothing is.",
+            "credit": "The publisher's full name, and the licence.",
+            **RUN,
+        },
+    ),
+    "repairs": View(
+        "What the last run mended in the feed of cases and deaths before using it.",
+        "FROM store.repairs ORDER BY location, series, date",
+        {
+            "location": "The country's code.",
+            "series": "cases or deaths.",
+            "date": "The day of the report.",
+            "repair": "What was wrong with it.",
+            "count": "The count that the feed gave.",
+            **RUN,
         },
     ),
 }
