@@ -30,6 +30,7 @@ class Era:
     typical_infections_per_million: float = 700  # A day, averaged over a year.
     place_uncertainty: float = 50  # A place's yearly average is within this factor of typical (95%).
     cases_per_infection: float = 0.15
+    susceptibility: float = 1  # Of someone who can be infected, against someone who has never met the virus.
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ ERAS = Eras((Era("original", date(2019, 12, 1)),)).extended(
             "typical_infections_per_million": 2000,
             "place_uncertainty": 10,
             "cases_per_infection": 0.1,
+            "susceptibility": 0.41,  # An assumption: halfway to the next, on the log scale.
         },
         {
             "name": "endemic",
@@ -110,6 +112,7 @@ ERAS = Eras((Era("original", date(2019, 12, 1)),)).extended(
             "typical_infections_per_million": 1500,
             "place_uncertainty": 3,
             "cases_per_infection": 0.006,
+            "susceptibility": 0.17,  # Fitted, from a prior that holds R at 1. See risk/calibration.py.
         },
         {
             "name": "late endemic",

@@ -22,8 +22,9 @@ class Crowd(Rows):
 
     infected: Array  # On the day of the event, were it not held [event, path].
     infectious: Array
-    admitted: Array  # Infectious and let in [event, path].
+    admitted: Array  # Infectious and let in [event, path], the lowest path first.
     immune: Array
+    strength: Array  # How infectious those let in are, against the average infectious person.
 
     @cached_property
     def incidence(self) -> Array:
@@ -41,19 +42,13 @@ class Crowd(Rows):
 
     def at_level(self, level: Array) -> "Crowd":
         """The crowd if incidence proved to be at this quantile of its plausible range, one level an event."""
-        factors, events = self._sorted_factors, np.arange(len(level))
-        position = level * (factors.shape[1] - 1)
-        below, above = factors[events, np.floor(position).astype(int)], factors[events, np.ceil(position).astype(int)]
-        factor = below + position % 1 * (above - below)
+        events, position = np.arange(len(level)), level * (self.admitted.shape[1] - 1)
+        below, above = (self.admitted[events, rank(position).astype(int)] for rank in (np.floor, np.ceil))
+        factor = ratio(below + position % 1 * (above - below), self.mean_admitted)
         infected, infectious, admitted = (
             np.minimum(factor * mean, 1) for mean in (self.incidence, self.infectious, self.mean_admitted)
         )
-        return Crowd(infected[:, None], infectious, admitted[:, None], self.immune)
-
-    @cached_property
-    def _sorted_factors(self) -> Array:
-        """Each path's infectors against their mean [event, path], the lowest first."""
-        return np.sort(self.admitted, axis=1) / np.maximum(self.mean_admitted, np.finfo(float).tiny)[:, None]
+        return Crowd(infected[:, None], infectious, admitted[:, None], self.immune, self.strength)
 
 
 def steady_crowd(gathering: Gathering, incidence: Array, immune: Array) -> Crowd:
@@ -61,7 +56,13 @@ def steady_crowd(gathering: Gathering, incidence: Array, immune: Array) -> Crowd
     infectious, admitted = (
         np.minimum(incidence * days.sum(axis=1), 1) for days in (gathering.infectious, gathering.admitted)
     )
-    return Crowd(incidence[:, None], infectious, admitted[:, None], immune)
+    strength = ratio(gathering.shedding.sum(axis=1), gathering.admitted.sum(axis=1))
+    return Crowd(incidence[:, None], infectious, admitted[:, None], immune, strength)
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    """0 where there is no whole."""
+    return np.asarray(np.divide(part, whole, out=np.zeros_like(part), where=whole > 0))
 
 
 def sources(events: pd.DataFrame) -> pd.DataFrame:
@@ -133,11 +134,14 @@ class Atlas:
 
         given = steady_crowd(gathering, events["infections_per_million"].to_numpy(float) / MILLION, immune)
         forecast = np.isnan(given.incidence)
+        admitted = np.sort(mixture(gathering.admitted) @ self.paths, axis=1)
+        strength = ratio(mixture(gathering.shedding) @ self.means, admitted.mean(axis=1))
         return Crowd(
             np.where(forecast[:, None], that_day @ self.paths, given.infected),
             np.where(forecast, np.minimum(mixture(gathering.infectious) @ self.means, 1), given.infectious),
-            np.where(forecast[:, None], np.minimum(mixture(gathering.admitted) @ self.paths, 1), given.admitted),
+            np.where(forecast[:, None], np.minimum(admitted, 1), given.admitted),
             immune,
+            np.where(forecast, strength, given.strength),
         )
 
     def evidence(self, events: pd.DataFrame) -> pd.DataFrame:

@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forecasting.surveillance import Array
-from risk import aerosol, fieldlab, screening, superspreading
+from risk import aerosol, fieldlab, screening
 from risk.event_r import MASK_REDUCTION, Mixing
 from risk.presets import MASKS, PAPER_MASK
+from risk.spread import dose_factors
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,13 @@ class Rows:
 class Gathering(Rows):
     attendance: Array
     hours: Array
-    infectious: Array  # [event, days since infection], as is the next.
+    infectious: Array  # This and the next two are the door's curves [event, days since infection].
     admitted: Array
+    shedding: Array
     aerosol_dose: Array  # What one average infector gives each person, as is the next.
     close_dose: Array
-    aerosol_chance: Array  # Of infecting a given person by air, averaged over infectors.
+    spread: Array  # The SD of the log dose.
+    dose_factors: Array  # Its nodes [event, node].
     caught_by_test: Array  # This and the rest are the Fieldlab formula's inputs.
     close_contacts: Array
     contacts_10m: Array
@@ -44,7 +47,7 @@ class Gathering(Rows):
     event_r: Array
 
 
-def gathering_of(events: pd.DataFrame, paper_screening: bool = False, paper_transmission: bool = False) -> Gathering:
+def gathering_of(events: pd.DataFrame, paper_screening: bool, paper_transmission: bool) -> Gathering:
     """From rows whose inputs are all filled in."""
 
     def column(name: str) -> Array:
@@ -67,9 +70,14 @@ def gathering_of(events: pd.DataFrame, paper_screening: bool = False, paper_tran
     dose = aerosol.dose(emission, aerosol.Room(volume, loss), hours, breathing)
     dose *= np.where(outdoor, aerosol.OUTDOOR_SHARE, 1)
     close_contacts = np.minimum(column("close_contacts"), others)
-    close = close_contacts / np.maximum(others, 1) * fieldlab.A1 * hours * variant * exhaled * inhaled
+    close_rate = column("close_rate_per_hour") * variant * exhaled * inhaled
+    close = close_contacts / np.maximum(others, 1) * close_rate * hours
+    if paper_transmission:
+        close = np.zeros_like(close)
+    else:
+        dose, close = dose * column("susceptibility"), close * column("susceptibility")
 
-    infectious, passing_test, admitted = _doors(events, paper_screening)
+    infectious, passing_test, admitted, shedding = _doors(events, paper_screening)
     recent_pcr = (events["test"] == "pcr").to_numpy() & (column("test_days_before") <= fieldlab.PCR_WITHIN_DAYS)
     enough_air = aerosol.outdoor_air_m3_per_hour(
         np.array(fieldlab.WELL_VENTILATED_PPM), column("exhaled_co2_litres_per_second")
@@ -80,9 +88,11 @@ def gathering_of(events: pd.DataFrame, paper_screening: bool = False, paper_tran
         hours=hours,
         infectious=infectious,
         admitted=admitted,
+        shedding=shedding,
         aerosol_dose=dose,
-        close_dose=close * (not paper_transmission),
-        aerosol_chance=superspreading.infection_probability(dose),
+        close_dose=close,
+        spread=column("spread"),
+        dose_factors=dose_factors(column("spread")),
         caught_by_test=np.where(recent_pcr, fieldlab.PCR_CAUGHT, 1 - passing_test.sum(axis=1) / infectious.sum(axis=1)),
         close_contacts=close_contacts,
         contacts_10m=np.minimum(column("contacts_10m"), others),
@@ -102,12 +112,12 @@ def mixing_of(events: pd.DataFrame) -> Mixing:
 
 
 def _doors(events: pd.DataFrame, paper: bool) -> Array:
-    """The three curves of each event's door [curve, event, day], worked out once for each kind of door."""
+    """The four curves of each event's door [curve, event, day], worked out once for each kind of door."""
     keys = events[["test", "test_days_before", "symptom_check", "incubation_days"]]
-    curves = np.full((3, len(events), len(screening.DAYS)), np.nan)
+    curves = np.full((4, len(events), len(screening.DAYS)), np.nan)
     kinds: dict[Any, Any] = keys.groupby(list(keys)).indices
     for (test, days, check, incubation), rows in kinds.items():
         rules = str(test), int(days), screening.HIDE_SYMPTOMS if check else 1
         door = screening.paper_door(*rules) if paper else screening.door(*rules, float(incubation))
-        curves[:, rows] = np.stack([door.infectious, door.passing_test, door.admitted])[:, None]
+        curves[:, rows] = np.stack([door.infectious, door.passing_test, door.admitted, door.shedding])[:, None]
     return curves

@@ -6,20 +6,25 @@ import numpy as np
 import pandas as pd
 
 from forecasting.eras import Eras
-from risk import aerosol
-from risk.presets import ACTIVITIES, COMMON, PRESETS, VOICES
+from risk import aerosol, fieldlab
+from risk.calibration import FITTED, Calibration
+from risk.presets import ACTIVITIES, COMMON, PRESETS, VENUES, VOICES
+from risk.spread import spread_of
 
 SMALLEST_ROOM_M2 = 15  # An assumption.
+CONVERSATION = 2.7  # Quanta an hour times m³ an hour, for people who stand and talk for 30% of the time.
 UNNAMED_MASK = "cloth"  # The weakest, where a share wear masks of no stated kind.
 
 _PRESETS = pd.DataFrame({name: asdict(p) | asdict(p.space) | COMMON for name, p in PRESETS.items()}).T
 _PRESETS = _PRESETS.drop(columns="space").infer_objects()
+_VENUES = pd.DataFrame({name: asdict(venue) for name, venue in VENUES.items()}).T
 _ACTIVITIES = pd.DataFrame({name: asdict(activity) for name, activity in ACTIVITIES.items()}).T
 
 
-def resolve(calendar: pd.DataFrame, eras: Eras) -> pd.DataFrame:
-    """The calendar with a value for every input, and the columns `assumed` and `incubation_days`.
+def resolve(calendar: pd.DataFrame, eras: Eras, paper: bool = False, calibration: Calibration = FITTED) -> pd.DataFrame:
+    """The calendar with a value for every input, and columns for what follows from them, such as `assumed`.
 
+    The paper's method takes a room at the building code's limits, where everyone uses their voice throughout.
     Incidence, immunity and thresholds stay blank: they come from outlooks and the user's policy.
     """
     given = calendar.reset_index(drop=True)
@@ -28,24 +33,33 @@ def resolve(calendar: pd.DataFrame, eras: Eras) -> pd.DataFrame:
     preset = _PRESETS.reindex(events["type"]).set_axis(events.index)
     for column in preset.columns.intersection(events.columns):
         events[column] = events[column].fillna(preset[column])
+    venue = _VENUES.reindex(events["type"]).set_axis(events.index)
     activity = _ACTIVITIES.reindex(events["activity"]).set_axis(events.index)
-    quanta = np.select([events["voice"] == voice for voice in VOICES], [activity[v] for v in VOICES], np.nan)
+    voiced = pd.Series(np.select([events["voice"] == v for v in VOICES], [activity[v] for v in VOICES], np.nan))
+    part_voiced = activity["breathing"] + venue["vocal_share"] * (voiced - activity["breathing"])
+    effort = part_voiced * activity["breathing_m3_per_hour"] / CONVERSATION
 
-    crowded_area = np.maximum(100 * events["attendance"] / preset["people_per_100_m2"], SMALLEST_ROOM_M2)
-    area = events["floor_area_m2"].fillna(events["volume_m3"] / preset["ceiling_m"]).fillna(pd.Series(crowded_area))
+    density = (preset if paper else venue)["people_per_100_m2"]
+    crowded_area = (100 * events["attendance"] / density).clip(lower=SMALLEST_ROOM_M2)
+    area = events["floor_area_m2"].fillna(events["volume_m3"] / preset["ceiling_m"]).fillna(crowded_area)
     volume = events["volume_m3"].fillna(area * preset["ceiling_m"])
     exhaled = events["attendance"] * activity["co2_litres_per_second"]
-    measured = aerosol.outdoor_air_m3_per_hour(events["co2_ppm"].to_numpy(), exhaled.to_numpy())
-    by_code = (
-        events["attendance"] * preset["litres_per_second_per_person"] + area * preset["litres_per_second_per_m2"]
-    ) * aerosol.M3_PER_HOUR_IN_A_LITRE_A_SECOND
+    measured = aerosol.outdoor_air_m3_per_hour(events["co2_ppm"].to_numpy(), exhaled.to_numpy()) / volume
+    if paper:
+        by_code = (
+            events["attendance"] * preset["litres_per_second_per_person"] + area * preset["litres_per_second_per_m2"]
+        )
+        air_changes, quanta = by_code * aerosol.M3_PER_HOUR_IN_A_LITRE_A_SECOND / volume, voiced
+    else:
+        air_changes = venue["air_changes_per_hour"]
+        quanta = calibration.emission * part_voiced
 
-    dates = events["date"].to_numpy("datetime64[D]")
+    dates, blank = events["date"].to_numpy("datetime64[D]"), given.isna()
     filled = {
         "floor_area_m2": area,
         "volume_m3": volume,
-        "air_changes_per_hour": pd.Series(measured).fillna(by_code) / volume,
-        "quanta_per_hour": pd.Series(quanta),
+        "air_changes_per_hour": measured.fillna(air_changes),
+        "quanta_per_hour": quanta,
         "breathing_m3_per_hour": activity["breathing_m3_per_hour"],
         "mask_share": pd.Series(1.0, events.index),
         "variant_factor": pd.Series(eras.on(dates, "variant_factor")),
@@ -55,7 +69,10 @@ def resolve(calendar: pd.DataFrame, eras: Eras) -> pd.DataFrame:
         mask_share=events["mask_share"].where(events["mask"] != "none", 0),
         exhaled_co2_litres_per_second=exhaled,
         incubation_days=eras.on(dates, "incubation_days").round(1),
-        assumed=_assumed(given.isna(), events),
+        close_rate_per_hour=fieldlab.A1 * calibration.close_range * effort**calibration.effort_power,
+        susceptibility=eras.on(dates, "susceptibility"),
+        spread=spread_of(blank, events["outdoor"], calibration.spread),
+        assumed=_assumed(blank, events),
     )
 
 

@@ -4,17 +4,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from forecasting.surveillance import Array
 from risk import aerosol, fieldlab, superspreading
 from risk.counts import Counts
-from risk.crowd import Crowd
+from risk.crowd import Crowd, ratio
 from risk.gathering import Gathering
+from risk.spread import FACTOR_WEIGHTS
+
+BAND_STARTS = ndtr(
+    np.linspace(-2, 2.6, 15)
+)  # Quantiles of the paths, closer together where the paths are further apart.
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Infectors are binomial on each path, each draws an emission, and then infections are binomial."""
+    """The event draws a dose, infectors are binomial and each draws an infectiousness, then infections are binomial."""
 
     gathering: Gathering
     crowd: Crowd
@@ -33,7 +39,7 @@ class Outcome:
 
     @property
     def probability_any_infectious(self) -> Array:
-        return _any_of(self.gathering.attendance, self.crowd.admitted)
+        return np.asarray(_any_of(self.gathering.attendance[:, None], self.crowd.admitted).mean(axis=1))
 
     @cached_property
     def susceptible(self) -> Array:
@@ -42,10 +48,11 @@ class Outcome:
 
     @cached_property
     def chance_if_susceptible(self) -> Array:
-        """Exact for each path: a person escapes if every other ticket holder fails to infect them."""
-        by_air, close = self.gathering.aerosol_chance, self._close_chance
-        either = by_air + close * (1 - by_air)
-        return _any_of(self.gathering.attendance - 1, self.crowd.admitted * either[:, None])
+        """A person escapes if every other ticket holder fails to infect them. Averaged over incidence and dose."""
+        from_one = superspreading.infection_probability(self._dose[:, None] * self.gathering.dose_factors)
+        admitted, weights = _in_bands(self.crowd.admitted)
+        from_any = _any_of(self.gathering.attendance[:, None, None] - 1, admitted[:, :, None] * from_one[:, None, :])
+        return np.asarray(np.minimum((from_any * np.outer(weights, FACTOR_WEIGHTS)).sum(axis=(1, 2)), 1))
 
     @property
     def expected_infections(self) -> Array:
@@ -57,7 +64,8 @@ class Outcome:
 
     @property
     def close_range_infections(self) -> Array:
-        return self.expected_infections * _ratio(self._close_chance, self._close_chance + self.gathering.aerosol_chance)
+        close, by_air = self.gathering.close_dose, self.gathering.aerosol_dose
+        return self.expected_infections * ratio(close, close + by_air)
 
     @property
     def infections_p50(self) -> Array:
@@ -85,7 +93,7 @@ class Outcome:
 
     @property
     def background_infections(self) -> Array:
-        return self.susceptible * self.crowd.incidence
+        return self._at_risk_elsewhere * self.crowd.incidence
 
     @property
     def background_p50(self) -> Array:
@@ -101,7 +109,7 @@ class Outcome:
 
     @property
     def relative_risk(self) -> Array:
-        return _ratio(self.expected_infections, self.background_infections)
+        return ratio(self.expected_infections, self.background_infections)
 
     @property
     def event_r(self) -> Array:
@@ -121,20 +129,26 @@ class Outcome:
     def chance_of_at_least(self, count: int) -> Array:
         return self._counts.chance_of_at_least(count)
 
-    @cached_property
-    def _close_chance(self) -> Array:
-        return aerosol.infection_probability(self.gathering.close_dose)
+    @property
+    def _dose(self) -> Array:
+        """What one of those admitted gives each person, by both routes."""
+        return (self.gathering.aerosol_dose + self.gathering.close_dose) * self.crowd.strength
+
+    @property
+    def _at_risk_elsewhere(self) -> Array:
+        """Everyone, since incidence is for each head of the population and so already allows for immunity."""
+        return self.gathering.attendance
 
     @cached_property
     def _background(self) -> Counts:
-        """A binomial on each path, written as very many sources that each add a very small hazard."""
+        """A binomial on each path, written as very many sources that each give a very small dose."""
         slight = np.full_like(self.susceptible, 1e-8)
-        return Counts(self.susceptible, self.crowd.infected / slight[:, None], slight, 0 * slight)
+        return Counts(self._at_risk_elsewhere, self.crowd.infected / slight[:, None], slight, np.zeros_like(slight))
 
     @cached_property
     def _counts(self) -> Counts:
         infectors = (self.gathering.attendance - 1)[:, None] * self.crowd.admitted
-        return Counts(self.susceptible, infectors, self.gathering.close_dose, self.gathering.aerosol_dose)
+        return Counts(self.susceptible, infectors, self._dose, self.gathering.spread)
 
 
 class PaperOutcome(Outcome):
@@ -152,6 +166,11 @@ class PaperOutcome(Outcome):
         return chance * (self.susceptible >= count)
 
     @property
+    def _at_risk_elsewhere(self) -> Array:
+        """As printed, though it counts immunity twice."""
+        return self.susceptible
+
+    @property
     def _by_path(self) -> Array:
         return self.susceptible[:, None] * self._chances
 
@@ -162,9 +181,13 @@ class PaperOutcome(Outcome):
 
 
 def _any_of(people: Array, chance: Array) -> Array:
-    """That at least one of so many does something, averaged over the paths of `chance`."""
-    return np.asarray(0 - np.expm1(people[:, None] * np.log1p(-np.minimum(chance, 1 - 1e-16))).mean(axis=1))
+    """That at least one of so many does something."""
+    return np.asarray(0 - np.expm1(people * np.log1p(-np.minimum(chance, 1 - 1e-16))))
 
 
-def _ratio(part: Array, whole: Array) -> Array:
-    return np.asarray(np.divide(part, whole, out=np.zeros_like(part), where=whole > 0))
+def _in_bands(paths: Array) -> tuple[Array, Array]:
+    """Sorted paths as the means of a few bands [event, band], and each band's share of the paths."""
+    count = paths.shape[1]
+    starts = np.unique(np.r_[0, (BAND_STARTS * count).astype(int)])
+    sizes = np.diff(starts, append=count)
+    return np.add.reduceat(paths, starts, axis=1) / sizes, sizes / count

@@ -29,20 +29,24 @@ VOICES = ("breathing", "speaking", "loud")
 
 @dataclass(frozen=True)
 class Mask:
-    """The share of particles stopped on the way out and on the way in (Jimenez's aerosol estimator)."""
+    """The share of the dose stopped on the way out and on the way in."""
 
     exhale_efficiency: float
     inhale_efficiency: float
 
 
-MASKS = {"none": Mask(0, 0), "cloth": Mask(0.5, 0.3), "surgical": Mask(0.65, 0.5), "ffp2": Mask(0.85, 0.85)}
+# Assumptions, for masks as they are worn under a rule: loosely, and not throughout. They are about 60% of the
+# laboratory figures in Jimenez's estimator. Wearers' odds of infection were 0.17 to 0.44 of others' in Andrejko et
+# al. (doi 10.15585/mmwr.mm7106e1) and 0.71 in the trial of Solberg et al. (doi 10.1136/bmj-2023-078918), both at
+# second hand.
+MASKS = {"none": Mask(0, 0), "cloth": Mask(0.3, 0.2), "surgical": Mask(0.4, 0.3), "ffp2": Mask(0.5, 0.5)}
 PAPER_MASK = Mask(0.7, 0.5)  # Donnat et al. use one pair for any mask.
 TESTS = ("none", "antigen", "pcr")
 
 
 @dataclass(frozen=True)
 class Space:
-    """Minimum outdoor air and design occupancy (ASHRAE 62.1)."""
+    """Minimum outdoor air and design occupancy (ASHRAE 62.1), which the paper's method takes."""
 
     litres_per_second_per_person: float
     litres_per_second_per_m2: float
@@ -56,6 +60,36 @@ CONFERENCE = Space(2.5, 0.3, 50)
 RESTAURANT = Space(3.8, 0.9, 70)
 DANCE_FLOOR = Space(10, 0.3, 100)
 GYM = Space(10, 0.9, 7)
+
+
+@dataclass(frozen=True)
+class Venue:
+    """A typical full house, which the default method takes. These are assumptions.
+
+    Together with the ceiling, they hold CO₂ somewhat above the median measured in such venues at any occupancy.
+    """
+
+    people_per_100_m2: float
+    air_changes_per_hour: float
+    vocal_share: float  # Of the time, each person uses the event's `voice`. Otherwise they only breathe.
+
+
+VENUES = {
+    "concert": Venue(120, 2, 0.5),
+    "theatre": Venue(100, 2.5, 0.25),
+    "conference": Venue(40, 1.8, 0.25),
+    "nightclub": Venue(100, 7, 0.4),
+    "restaurant": Venue(50, 4.5, 0.3),
+    "wedding": Venue(50, 3, 0.4),
+    "worship": Venue(60, 1.8, 0.25),
+    "choir": Venue(40, 1.5, 0.7),
+    "lecture": Venue(80, 4.5, 0.25),
+    "gym": Venue(7, 2.5, 0.25),
+    "indoor_sport": Venue(100, 1.8, 0.3),
+    "stadium": Venue(150, 2.5, 0.25),
+    "festival": Venue(100, 3, 0.5),
+    "other": Venue(40, 2.2, 0.3),
+}
 
 
 @dataclass(frozen=True)

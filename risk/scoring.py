@@ -13,6 +13,7 @@ import pandas as pd
 from forecasting.eras import ERAS, Eras
 from forecasting.outlook import Outlook
 from forecasting.surveillance import MILLION, Array
+from risk.calibration import FITTED, Calibration
 from risk.columns import MODELLED, SCORE_COLUMNS
 from risk.crowd import Atlas, Crowd, steady_crowd
 from risk.gathering import Gathering, gathering_of, mixing_of
@@ -41,6 +42,7 @@ class Scorer:
     eras: Eras = ERAS
     screening: str = "default"
     transmission: str = "default"
+    calibration: Calibration = FITTED
 
     def score(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """Every score column, in the calendar's order. A row that cannot be scored is `unknown` and blank."""
@@ -63,7 +65,7 @@ class Scorer:
 
     def resolve(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """The calendar with its blanks filled as this scorer fills them."""
-        return resolve(calendar, self.eras)
+        return resolve(calendar, self.eras, self.transmission == "paper", self.calibration)
 
     def without_event(self, calendar: pd.DataFrame) -> pd.DataFrame:
         """The quantiles of infections in the same crowd, that day, if it stayed away."""

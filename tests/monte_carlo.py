@@ -6,13 +6,11 @@ import numpy as np
 
 from risk.screening import door
 
-MASKS = {"none": (0, 0), "cloth": (0.5, 0.3), "surgical": (0.65, 0.5), "ffp2": (0.85, 0.85)}
-LOWEST = 0.16 / 1.16
-CAPPED_MEAN = LOWEST + LOWEST**1.16 * (LOWEST**-0.16 - 100**-0.16) / 0.16
+MASKS = {"none": (0, 0), "cloth": (0.3, 0.2), "surgical": (0.4, 0.3), "ffp2": (0.5, 0.5)}
 
 
-def doses(event):
-    """What one average infector gives each person, by air and at close range."""
+def dose(event):
+    """What one average infector gives each person, by air and at close range together."""
     t = (min(max(event.temperature_c, 10), 30) - 20.615) / 10.585
     h = (min(max(event.humidity_percent, 20), 70) - 45.235) / 28.665
     s = (0.185 * min(event.uv_index, 10) - 0.95) / 0.95
@@ -23,8 +21,8 @@ def doses(event):
     emission = event.quanta_per_hour * event.variant_factor * out
     concentration = emission / (loss * event.volume_m3) * (1 - (1 - math.exp(-loss * hours)) / (loss * hours))
     by_air = concentration * event.breathing_m3_per_hour * hours * back / (19 if event.outdoor else 1)
-    close = min(event.close_contacts, others) * 6.376e-3 * hours * event.variant_factor * out * back
-    return by_air, close / max(others, 1)
+    close = min(event.close_contacts, others) * event.close_rate_per_hour * hours * event.variant_factor * out * back
+    return event.susceptibility * (by_air + close / max(others, 1))
 
 
 def simulate(event, incidence, immune_share, draws, random):
@@ -33,11 +31,11 @@ def simulate(event, incidence, immune_share, draws, random):
     susceptible = event.attendance * (1 - immune_share) * (1 - (incidence @ curves.infectious).mean())
     admitted = (incidence @ curves.admitted)[random.integers(len(incidence), size=draws)]
     infectors = random.binomial(int(event.attendance) - 1, admitted)
-    emissions = np.minimum(LOWEST * (1 + random.pareto(1.16, infectors.sum())), 100) / CAPPED_MEAN
-    emitted = np.bincount(np.repeat(np.arange(draws), infectors), emissions, draws)
-    by_air, close = doses(event)
+    strength = (incidence @ curves.shedding).mean() / (incidence @ curves.admitted).mean()
+    emitted = np.bincount(np.repeat(np.arange(draws), infectors), random.gamma(0.55, 1 / 0.55, infectors.sum()), draws)
+    luck = random.lognormal(-(event.spread**2) / 2, event.spread, draws)
     people = int(susceptible) + (random.random(draws) < susceptible % 1)
-    return random.binomial(people, 1 - np.exp(-by_air * emitted - close * infectors))
+    return random.binomial(people, 1 - np.exp(-dose(event) * strength * emitted * luck))
 
 
 def summary(infections):

@@ -15,15 +15,15 @@ from reports.words import number
 
 def reproduce(
     *,
-    feed: Annotated[str | None, Parameter(help="A feed that covers 2020 and 2021, to add real events.")] = None,
+    feed: Annotated[str | None, Parameter(help="A feed that covers 2020 to 2022, to add real events.")] = None,
     format: Format = "table",
     home: Home = None,
 ) -> None:
-    """Print the papers' figures beside this code's."""
+    """Print the papers' figures and real events' outcomes beside this code's."""
     import pandas as pd
 
     from flows.pulling import pull
-    from reports.reproduction import reproduction
+    from reports.checks.reproduction import reproduction
     from warehouse.feeds import surveillance_of
 
     table = reproduction(surveillance_of(pull(flags.settings_of(home), "cases", feed)) if feed else None)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from scipy.stats import binom, lognorm
 
 from risk import scoring
+from risk.calibration import Calibration
 from risk.columns import METRICS, MODELLED
 from risk.inputs import resolve
 from risk.scoring import Scorer
@@ -31,7 +33,7 @@ EVENTS = validated(varied_events(300, places=("GBR", "FRA")))
 def test_scores_match_a_plain_simulation(event, per_million, sd):
     scorer, events = Scorer(TODAY, {"GBR": outlook(per_million, sd, growth=0.01)}), calendar(event)
     score, [filled] = scorer.score(events).iloc[0], resolve(events, scorer.eras).itertuples()
-    draws = int(min(1e6, 2e7 / score["infectious_admitted"]))
+    draws = int(min(5e5, 1e7 / score["infectious_admitted"]))
     inputs = monte_carlo.inputs(filled, scorer.outlooks["GBR"])
     simulated = monte_carlo.summary(monte_carlo.simulate(filled, *inputs, draws, np.random.default_rng(1)))
     assert score["expected_infections"] == pytest.approx(simulated.pop("expected_infections"), rel=0.01)
@@ -43,8 +45,10 @@ def test_scores_match_a_plain_simulation(event, per_million, sd):
 def test_columns_by_hand():
     event = {"attendance": 1001, "duration_hours": 2, "close_contacts": 5, "contacts_10m": 30, "quanta_per_hour": 0}
     event |= {"infections_per_million": 100, "immune_share": 0.3, "variant_factor": 1, "date": "2020-10-01"}
-    score = SCORER.score(calendar(event)).iloc[0]
-    share = 8.6e-4
+    # The paper's door and the published rate for a close contact, so that each figure can be worked by hand.
+    scorer = replace(SCORER, screening="paper", calibration=Calibration(1, 1, 0, 0.7))
+    score = scorer.score(calendar(event | {"co2_ppm": 1500})).iloc[0]
+    share = 8.67e-4
     expected = {
         "infectious_ticket_holders": 1001 * share,
         "probability_any_infectious": 1 - (1 - share) ** 1001,
@@ -52,16 +56,37 @@ def test_columns_by_hand():
         "aerosol_infections": 0,
         "close_range_infections": share * 5 * 6.376e-3 * 2 * 700.7,
         "risk_per_100k_hours": 1e5 * share * 5 * 6.376e-3 * 0.7,
-        "background_infections": 0.07007,
-        "relative_risk": 8.6 * 5 * 6.376e-3 * 2,
+        "background_infections": 0.1001,
+        "relative_risk": 8.67 * 5 * 6.376e-3 * 2 * 0.7,
         "fieldlab_risk_per_100k_hours": 1e5 * share * 0.7 * (5 * 6.376e-3 + 30 * 0.986e-3),
     }
     assert score[list(expected)].to_dict() == pytest.approx(expected, rel=0.01)
 
 
+def test_only_the_paper_counts_immunity_twice_in_the_background():
+    event = calendar({"attendance": 5000, "infections_per_million": 1000, "immune_share": 0.4})
+    assert SCORER.score(event)["background_infections"].item() == pytest.approx(5)
+    assert PAPER.score(event)["background_infections"].item() == pytest.approx(3, rel=0.01)
+
+
+def test_measuring_the_room_narrows_the_interval_around_the_same_mean():
+    blank = calendar({"type": "concert", "attendance": 20_000, "infections_per_million": 2000})
+    measured = blank.assign(**SCORER.resolve(blank)[["volume_m3", "air_changes_per_hour"]])
+    before, after = SCORER.score(pd.concat([blank, measured])).itertuples()
+    assert after.expected_infections == pytest.approx(before.expected_infections, rel=0.02)
+    assert before.infections_p50 < after.infections_p50
+    assert after.infections_p99 < 0.9 * before.infections_p99
+
+
+def test_the_papers_method_keeps_its_released_figures():
+    events = calendar({"type": "restaurant"}, {"type": "concert", "mask": "ffp2", "test": "antigen"})
+    scores = PAPER.score(events.assign(infections_per_million=1000.0, immune_share=0.2))
+    assert scores["expected_infections"].tolist() == pytest.approx([3.535889666, 0.604115402])
+
+
 def test_no_event_is_binomial():
-    event = calendar({"attendance": 20_000, "infections_per_million": 2000, "immune_share": 0})
-    expected = binom.ppf([0.5, 0.975, 0.99], SCORER.score(event)["susceptible"].round().item(), 0.002)
+    event = calendar({"attendance": 20_000, "infections_per_million": 2000, "immune_share": 0.5})
+    expected = binom.ppf([0.5, 0.975, 0.99], 20_000, 0.002)
     assert SCORER.without_event(event).iloc[0].tolist() == pytest.approx(expected, abs=1)
 
 

@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.integrate import quad
+from scipy.stats import gamma
 
 from forecasting.eras import ERAS
 from risk import aerosol, fieldlab, superspreading
+from risk.calibration import FITTED
 from risk.event_r import Mixing, Outbreak, reporting_likelihood, simulate_walk
 from risk.inputs import resolve
 from tests.made_up import calendar
@@ -33,12 +37,22 @@ def test_decay(air, decay):
     assert aerosol.decay_per_hour(*air) == pytest.approx(decay, abs=1e-4)
 
 
-def test_ventilation_comes_from_the_figure_then_co2_then_the_building_code():
+@pytest.mark.parametrize(("paper", "preset"), [(False, 1.8), (True, 310 * 3.6 / 1000)])
+def test_ventilation_comes_from_the_figure_then_co2_then_the_preset(paper, preset):
     room = {"type": "conference", "attendance": 100, "volume_m3": 1000, "floor_area_m2": 200}
-    events = resolve(calendar({"air_changes_per_hour": 2, "co2_ppm": 900}, {"co2_ppm": 1420}, {}, **room), ERAS)
+    events = resolve(calendar({"air_changes_per_hour": 2, "co2_ppm": 900}, {"co2_ppm": 1420}, {}, **room), ERAS, paper)
     # 100 people exhale 0.43 L/s; 1,000 ppm above outdoors takes 430 L/s. The code gives 250 + 60 L/s.
-    assert events["air_changes_per_hour"].tolist() == pytest.approx([2, 430 * 3.6 / 1000, 310 * 3.6 / 1000])
+    assert events["air_changes_per_hour"].tolist() == pytest.approx([2, 430 * 3.6 / 1000, preset])
     assert ["air_changes_per_hour" in assumed for assumed in events["assumed"]] == [False, False, True]
+
+
+def test_people_talk_for_part_of_the_time_and_a_given_emission_is_kept():
+    events = calendar({}, {"quanta_per_hour": 20}, type="restaurant")
+    doubled = replace(FITTED, emission=2)
+    assert resolve(events, ERAS, calibration=doubled)["quanta_per_hour"].tolist() == pytest.approx(
+        [2 * (0.7 * 2 + 0.3 * 9.4), 20]
+    )
+    assert resolve(events, ERAS, paper=True)["quanta_per_hour"].tolist() == [9.4, 20]
 
 
 def test_the_papers_pareto_quantiles():
@@ -49,14 +63,10 @@ def test_the_papers_pareto_quantiles():
 
 @pytest.mark.parametrize("dose", [0, 1e-12, 1e-4, 0.3, 50, 1e7])
 def test_the_chance_of_infection_equals_the_integral_over_emissions(dose):
-    def emission(log_tail):
-        return min(0.16 / 1.16 * np.exp(log_tail / 1.16), 100)
-
-    def mean(of):
-        return quad(lambda t: of(emission(t)) * np.exp(-t), 0, 40, points=[7.64], epsabs=0)[0]
-
-    scale = mean(lambda x: x)
-    expected = mean(lambda x: -np.expm1(-dose * x / scale))
+    infectiousness = gamma(0.55, scale=1 / 0.55)
+    expected = quad(
+        lambda t: -np.expm1(-dose * np.exp(t)) * infectiousness.pdf(np.exp(t)) * np.exp(t), -60, 5, epsabs=0
+    )[0]
     assert superspreading.infection_probability(np.array(dose)) == pytest.approx(expected, rel=1e-6, abs=0)
 
 

@@ -1,40 +1,22 @@
-"""Published events, scored from a feed. Nothing is tuned to them."""
+"""The events in the three papers and a few well-known others, scored from a feed as a user would score them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any, NamedTuple
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from forecasting.evidence import Epidemiology
 from forecasting.outlook import LEAD_DAYS
 from forecasting.surveillance import MILLION, Surveillance
 from forecasting.world import World
 from reports import words
+from reports.checks.check import Check, Event, calendar_of
+from reports.checks.everyday import given_one_infector
 from risk.outcome import Outcome
 from risk.scoring import Scorer
 from risk.screening import CULTURE_POSITIVE
-from warehouse.files.calendar import read_calendar
-from warehouse.places import Places
-
-Event = Mapping[str, Any]
 
 PAPER = Epidemiology("paper", "paper", "paper")
 NOTICE_DAYS = 28
-
-
-class Check(NamedTuple):
-    check: str
-    published: float
-    ours: float
-    note: str = ""
-
-
-def calendar_of(events: Sequence[Event]) -> pd.DataFrame:
-    rows = pd.DataFrame([{"name": str(number), **event} for number, event in enumerate(events)])
-    return read_calendar(rows, Places()).require_valid()
 
 
 def albert_hall(day: date, mask_share: float) -> dict[str, Any]:
@@ -116,19 +98,16 @@ def known_outcomes(feed: Surveillance) -> Iterator[Check]:
 
     skagit = {"date": date(2020, 3, 10), "location": "USA", "type": "choir", "attendance": 61, "volume_m3": 810}
     outcome = _outcome(feed, skagit | {"duration_hours": 2.5, "immune_share": 0, "infections_per_million": 1})
-    # An infector so rare that there are never two, and then the chances given that one came.
-    outcome = replace(outcome, crowd=replace(outcome.crowd, infectious=np.array([1 / 61])))
-    rare = 60 * outcome.crowd.admitted.mean()
-    chance = words.one_in(outcome.chance_of_at_least(52).item() / rare)
-    note = f"Given one infector, 52 or more has a chance of {chance}. Assumed: the choir preset."
-    yield Check("Skagit choir, 2020-03-10", 52, outcome.expected_infections.item() / rare, note)
+    tails = given_one_infector(outcome, range(1, 61))
+    note = f"Given one infector, 52 or more has a chance of {words.one_in(tails[52 - 1])}. Assumed: the choir preset."
+    yield Check("Skagit choir, 2020-03-10", 52, tails.sum(), note)
 
 
 def _placed(name: str, observed: int, outcome: Outcome, assumed: str) -> Check:
     at_least = outcome.chance_of_at_least(observed).item() if observed else 1
     at_most = 1 - outcome.chance_of_at_least(observed + 1).item()
     side, chance = ("many or more", at_least) if at_least < at_most else ("few", at_most)
-    miss = "A miss. " * (chance < 0.025)
+    miss = "A miss. " if chance < 0.025 else ""
     note = f"{miss}This {side} has a chance of {words.number(100 * chance)}%. Assumed: {assumed}."
     return Check(name, observed, outcome.expected_infections.item(), note)
 

@@ -1,0 +1,1 @@
+"""What `reproduce` prints: the models beside their papers, and beside real events."""
