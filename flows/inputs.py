@@ -8,14 +8,15 @@ from datetime import date
 import pandas as pd
 
 from flows.settings import Settings
+from forecasting.indicators import from_agencies, from_signals
+from forecasting.indicators.surveys import SURVEYS
 from forecasting.outlook import Outlook
-from forecasting.world import World
+from forecasting.situation import Situation, situation_of
 from risk.crowd import days_needed
 from risk.measures import DATE_SHIFTS
 from risk.scoring import Scorer
-from warehouse import calendar
 from warehouse.feeds import Feed, surveillance_of
-from warehouse.places import country_of
+from warehouse.geography import gazetteer
 
 log = logging.getLogger("eventrisk")
 
@@ -34,33 +35,39 @@ class Inputs:
     signals: pd.DataFrame
     observations: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def world(self) -> World:
+    def situation(self) -> Situation:
+        """Surveys of the real world say nothing of a simulated one."""
         feed = surveillance_of(self.cases, self.vaccinations)
-        return World(feed, self.as_of, calendar.signals_of(self.signals), self.settings.epidemiology())
+        others = [*from_agencies(self.observations, self.as_of), *from_signals(self.signals, self.as_of)]
+        if not self.cases.simulated:
+            others += SURVEYS
+        return situation_of(feed, self.as_of, others, gazetteer(feed, self.signals), self.settings.epidemiology())
 
-    def outlooks(self, world: World, days: Mapping[str, int], checkable: bool = False) -> dict[str, Outlook]:
+    world = situation
+
+    def outlooks(self, situation: Situation, days: Mapping[str, int], checkable: bool = False) -> dict[str, Outlook]:
         """A place whose outlook fails is left out, so that its events are reported and the rest are scored."""
         found = {}
         for code, count in days.items():
             try:
-                found[code] = world.outlook(code, count, country_of(code), checkable).noting(
-                    SIMULATED * self.cases.simulated
-                )
+                outlook = situation.outlook(code, count, checkable)
+                found[code] = outlook.noting(SIMULATED) if self.cases.simulated else outlook
             except (ArithmeticError, LookupError, ValueError) as error:
                 log.warning("The outlook for %s failed: %s", code, error)
         return found
 
     def scorer(
-        self, events: pd.DataFrame, world: World | None = None, other_dates: bool = True, checkable: bool = False
+        self,
+        events: pd.DataFrame,
+        situation: Situation | None = None,
+        other_dates: bool = True,
+        checkable: bool = False,
     ) -> Scorer:
-        """For these events, and for the later dates that advice tries."""
-        spare = max(DATE_SHIFTS) * other_dates
-        days = {
-            code: max(count + spare, DAYS_PLANNED * other_dates)
-            for code, count in days_needed(events, self.as_of).items()
-        }
-        world, settings = world or self.world(), self.settings
+        """For these events, and for the other dates that advice tries."""
+        days = days_needed(events, self.as_of)
+        if other_dates:
+            days = {code: max(count + max(DATE_SHIFTS), DAYS_PLANNED) for code, count in days.items()}
+        situation, settings = situation or self.situation(), self.settings
         forms = settings.screening_method or settings.method, settings.transmission_method or settings.method
-        return Scorer(
-            self.as_of, self.outlooks(world, days, checkable), settings.risk_policy(), world.model.eras, *forms
-        )
+        outlooks = self.outlooks(situation, days, checkable)
+        return Scorer(self.as_of, outlooks, settings.risk_policy(), situation.model.eras, *forms)

@@ -1,6 +1,6 @@
 """What is expected in one place: computed once a run, and shared by every event there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from forecasting.immunity import Immunity
-from forecasting.signals import PCR_POSITIVE
-from forecasting.surveillance import MILLION, Array
+from forecasting.indicators.kinds import PCR_POSITIVE
+from forecasting.surveillance import MILLION, Array, Dates
 
 EVIDENCE = ("measured", "reported", "partial", "borrowed")  # The best first.
 LEAD_DAYS = 28  # Someone infected this long before an event can still be infectious at it.
-HISTORY_DAYS = 180
+HISTORY_DAYS = 730
 STALE_DAYS = 42  # A fall in an estimate whose data is older than this may come from silence alone.
 LONGEST_DAYS = 1000  # A later date takes this day's outlook, which has long stopped changing.
 WEEKLY_QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -24,7 +24,21 @@ class WeeklyForecast:
     """Forecast totals of what the place itself reports, which later reports can confirm or refute."""
 
     series: str
-    quantiles: Array  # [week, WEEKLY_QUANTILES]. Week 0 ends seven days after the last report.
+    after: date  # The last report. Week 0 ends seven days later.
+    quantiles: Array  # [week, WEEKLY_QUANTILES]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """An indicator behind an estimate: as published, and on the estimate's scale."""
+
+    name: str
+    source: str
+    location: str
+    dates: Dates
+    incidence: Array
+    series: str = ""  # Its name in a `WeeklyForecast`.
+    published: Array = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -37,11 +51,11 @@ class Outlook:
     data_through: date | None
     note: str
     incidence: Array  # [path, day]
-    history: Array  # The median over the `HISTORY_DAYS` before column 0, NaN without evidence.
+    history: Array  # The median over the `HISTORY_DAYS` before column 0.
     ascertainment: float  # NaN where no cases are reported.
     immunity: Immunity
     weekly: WeeklyForecast | None = None
-    observed: Mapping[str, Array] = field(default_factory=dict)  # Seven-day totals, the last on the as-of date.
+    indicators: tuple[Trace, ...] = ()
 
     @property
     def start(self) -> date:
@@ -49,6 +63,10 @@ class Outlook:
 
     def noting(self, note: str) -> "Outlook":
         return replace(self, note=f"{note} {self.note}".strip())
+
+    def describe_indicators(self) -> str:
+        """Such as "wastewater (rki, to 2026-01-07)", the newest first."""
+        return "; ".join(f"{one.name} ({one.source}, to {one.dates[-1]})" for one in self.indicators)
 
     @property
     def days(self) -> int:
@@ -71,5 +89,8 @@ class Outlook:
             "ascertainment": self.ascertainment,
             "immune_share": self.immunity.share[day],
             "evidence": self.evidence,
+            "data_through": np.datetime64(self.data_through, "s"),
+            "note": self.note,
+            "indicators": self.describe_indicators(),
         }
-        return pd.DataFrame(columns | {"data_through": np.datetime64(self.data_through, "s"), "note": self.note})
+        return pd.DataFrame(columns)

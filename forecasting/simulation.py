@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecasting.eras import ERAS
-from forecasting.infections import ifr
-from forecasting.reporting import LATE_REPORTS, WEEK
-from forecasting.surveillance import MILLION, Array, Dates, Place, days_from
+from forecasting.estimate.worth import ifr
+from forecasting.surveillance import MILLION, WEEK, Array, Dates, Place, days_from
 
 DAYS = 1200
 LAG_DAYS = 6  # From the last report to the day that the feed is read.
@@ -44,8 +43,9 @@ def simulate(today: date, seed: int = 1) -> Simulation:
     dates = days_from(today - timedelta(days=DAYS - 1), DAYS)
     vaccinated = np.clip((dates - np.datetime64("2021-01-01")).astype(float) / 300, 0, 1) * 0.8
     tables, truth = [], {}
+    waves = {name: _waves(dates, random) for name in dict.fromkeys(place.continent for place, _, _ in PLACES)}
     for place, cases_stopped, deaths_stopped in PLACES:
-        truth[place.code] = _waves(dates, random)
+        truth[place.code] = waves[place.continent] * random.lognormal(0, 0.3) * np.exp(_drift(0.3, random))
         infected = truth[place.code] * place.population / MILLION
         found = ERAS.on(dates, "cases_per_infection") * random.lognormal(0, 0.7) * np.exp(_drift(0.3, random))
         fatal = ifr(place.median_age, vaccinated, dates, ERAS) * random.lognormal(0, 0.45)
@@ -68,9 +68,10 @@ def simulate(today: date, seed: int = 1) -> Simulation:
 
 
 def _waves(dates: Dates, random: np.random.Generator) -> Array:
-    phase = 2 * np.pi * (np.arange(DAYS) / random.uniform(150, 260) + random.random())
-    level = ERAS.on(dates, "typical_infections_per_million") * random.lognormal(-0.3, 0.4)
-    return np.asarray(level * np.exp(random.uniform(0.4, 1) * np.sin(phase) + _drift(0.35, random)))
+    """A continent's course: a yearly wave, and a smaller one in between."""
+    year = 2 * np.pi * dates.astype(float) / 365.25
+    seasons = 0.7 * np.sin(year + random.uniform(0, 7)) + 0.4 * np.sin(2 * year + random.uniform(0, 7))
+    return np.asarray(ERAS.on(dates, "typical_infections_per_million") * np.exp(seasons - 0.35 + _drift(0.25, random)))
 
 
 def _drift(sd: float, random: np.random.Generator) -> Array:
@@ -85,7 +86,7 @@ def _published(expected: Array, mean_delay: int, stopped_days_ago: int, random: 
     counts = random.poisson(np.convolve(expected, weights / weights.sum())[:DAYS])
     ends = np.arange(DAYS - 1 - LAG_DAYS, WEEK, -WEEK)[::-1]
     lumps = np.diff(np.cumsum(counts)[ends], prepend=0).astype(float)
-    lumps[-len(LATE_REPORTS) :] /= np.array(LATE_REPORTS) ** random.random()
+    lumps[-1] *= random.uniform(0.7, 1)  # The newest week is incomplete.
     published = np.zeros(DAYS)
     published[ends] = np.round(lumps)
     published[DAYS - stopped_days_ago :] = 0

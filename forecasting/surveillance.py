@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Dates = NDArray[np.datetime64]
 
-MILLION = 1e6
+MILLION, WEEK = 1e6, 7
 
 
 def days_from(start: date, days: int) -> Dates:

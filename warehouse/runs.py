@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from forecasting.outlook import Outlook
-from forecasting.reporting import WEEK
-from forecasting.surveillance import days_from
+from forecasting.surveillance import WEEK
 from risk.columns import SCORE_COLUMNS
 from warehouse.database import Connection, insert, now, records
 
@@ -82,13 +81,13 @@ def store_forecasts(db: Connection, run_id: int, outlooks: Mapping[str, Outlook]
         eventful = (events["date"][events["location"] == code] - pd.Timestamp(outlook.as_of)).dt.days
         kept = {*range(DAILY_DAYS), *range(0, outlook.days, WEEK), *eventful}
         days.append(outlook.table(sorted(day for day in kept if day < outlook.days)))
-        if outlook.weekly and outlook.data_through:
+        if outlook.weekly:
             quantiles = pd.DataFrame(outlook.weekly.quantiles, columns=QUANTILE_COLUMNS)
-            ends = pd.date_range(outlook.data_through + timedelta(WEEK), periods=len(quantiles), freq="7D")
+            ends = pd.date_range(outlook.weekly.after + timedelta(WEEK), periods=len(quantiles), freq="7D")
             facts: dict[str, Any] = {
                 "location": code,
                 "series": outlook.weekly.series,
-                "data_through": pd.Timestamp(outlook.data_through),
+                "data_through": pd.Timestamp(outlook.weekly.after),
             }
             weeks.append(quantiles.assign(week_ending=ends, **facts))
     for name, tables in (("forecasts", days), ("weekly_forecasts", weeks)):
@@ -99,16 +98,9 @@ def store_forecasts(db: Connection, run_id: int, outlooks: Mapping[str, Outlook]
 def store_weekly_totals(db: Connection, outlooks: Mapping[str, Outlook]) -> None:
     """The newest figure for each week that an earlier forecast can be checked against."""
     tables = [
-        pd.DataFrame(
-            {
-                "location": code,
-                "series": series,
-                "week_ending": days_from(outlook.as_of - timedelta(len(totals) - 1), len(totals)),
-                "observed": totals,
-            }
-        )
+        pd.DataFrame({"location": code, "series": one.series, "week_ending": one.dates, "observed": one.published})
         for code, outlook in outlooks.items()
-        for series, totals in outlook.observed.items()
+        for one in outlook.indicators
     ]
     if tables:
         keys = ["location", "series", "week_ending"]

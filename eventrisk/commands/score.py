@@ -68,7 +68,10 @@ def forecast(
     )
     tell_notes(table)
     if format == "table":
-        table = table.drop(columns="note").rename(
+        for code, indicators in table.groupby("location", sort=False)["indicators"].first().items():
+            if indicators:
+                tell(f"{code} rests on: {indicators}.")
+        table = table.drop(columns=["note", "indicators"]).rename(
             columns=lambda name: name.rsplit("_")[-1] if name[-1] == "5" else name
         )
     show_frame(table, format)

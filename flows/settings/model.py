@@ -12,7 +12,7 @@ from flows.settings.fields import Factor, Positive, Section, Share
 from warehouse.errors import InputError
 
 if TYPE_CHECKING:
-    from forecasting.evidence import Epidemiology
+    from forecasting.situation import Epidemiology
 
 Form = Literal["default", "paper"]
 
@@ -62,9 +62,9 @@ class ModelSettings(Section):
 
     def epidemiology(self) -> "Epidemiology":
         from forecasting.eras import ERAS
-        from forecasting.evidence import Epidemiology
+        from forecasting.estimate.worth import WastewaterScale
         from forecasting.forecast import METHODS
-        from forecasting.signals import WastewaterScale
+        from forecasting.situation import Epidemiology
 
         if self.forecast_method not in (None, *METHODS):
             raise InputError(f"The setting forecast_method must be one of {', '.join(METHODS)}.")

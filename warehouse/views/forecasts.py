@@ -16,7 +16,7 @@ FORECAST = {
 }
 SERIES = {
     "location": "The code of the place.",
-    "series": "What was forecast: cases, deaths, signal_cases or signal_infections_per_million.",
+    "series": "What was forecast: cases, deaths, signal_ and a kind of signal, or a source and its indicator.",
     "weeks_ahead": "Weeks from the last trusted report to the end of the week forecast.",
 }
 
@@ -25,7 +25,11 @@ VIEWS = {
     "forecasts": View(
         "Each run's outlook for each place: daily for four weeks, then weekly and on the days of its events.",
         "FROM store.forecasts JOIN (SELECT run_id, as_of FROM store.runs) USING (run_id)",
-        RUN | score_columns("as_of") | FORECAST | score_columns("evidence", "data_through", "note"),
+        RUN
+        | score_columns("as_of")
+        | FORECAST
+        | score_columns("evidence", "data_through", "note")
+        | {"indicators": "What the estimate rests on, with each one's source and last date."},
     ),
     "forecast_checks": View(
         "Past forecasts of a week's total, beside what was reported later.",
@@ -45,9 +49,12 @@ VIEWS = {
         """SELECT location, series, weeks_ahead, count(*) AS forecasts,
                   avg((observed BETWEEN p25 AND p75)::INT) AS coverage_50,
                   avg((observed BETWEEN p025 AND p975)::INT) AS coverage_95,
-                  exp(avg(abs(ln((p50 + 1) / (observed + 1))))) AS error_factor,
-                  exp(avg(ln((p50 + 1) / (observed + 1)))) AS bias_factor
-           FROM forecast_checks GROUP BY ALL ORDER BY ALL""",
+                  exp(avg(abs(error))) AS error_factor,
+                  exp(avg(error)) AS bias_factor
+           FROM (
+               SELECT *, least(1, p975 / 20 + 1e-9) AS slight, ln((p50 + slight) / (observed + slight)) AS error
+               FROM forecast_checks
+           ) GROUP BY ALL ORDER BY ALL""",
         SERIES
         | {
             "forecasts": "How many have been checked. Nights with the same data count once.",

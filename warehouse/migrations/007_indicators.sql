@@ -1,0 +1,1 @@
+ALTER TABLE store.forecasts ADD COLUMN indicators VARCHAR;
