@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from flows.server import prefect_server
+from flows.hosting.server import prefect_server
 from tests.made_up import TODAY, varied_events
 from warehouse.feeds import read_cases
 

@@ -15,8 +15,8 @@ import pandas as pd
 from pydantic import SecretStr
 
 from benchmarks.commands import FEED
-from flows.launch import finish_reporting
-from flows.server import prefect_server
+from flows.hosting.launch import finish_reporting
+from flows.hosting.server import prefect_server
 from tests.made_up import TODAY, varied_events
 from warehouse.calendar import import_events
 from warehouse.database import Warehouse

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from eventrisk import clashes  # noqa: F401  It must run before any other package is imported.
 from warehouse.errors import EventriskError, InputError
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Makes the demo's folder: a sample calendar dated from today, a simulated feed and settings."""
+"""Makes the demo's folder: a sample calendar dated from today, simulated data and settings."""
 
 from datetime import date, timedelta
 from pathlib import Path
@@ -36,6 +36,11 @@ EVENTS = (  # Dates are days from today.
 SETTINGS = """\
 # Edit calendar.csv, then run: eventrisk refresh --home eventrisk-demo
 calendar = "calendar.csv"
+policy = "standard"
+"""
+SIMULATED_SETTINGS = """\
+feed = "simulated-feed.csv"
+sources = "simulated-sources"
 """
 
 
@@ -47,11 +52,17 @@ def set_up(folder: Path, today: date, simulated_feed: bool) -> None:
     for name in ("warehouse.duckdb", "warehouse.duckdb.wal", "scores.duckdb"):
         (folder / name).unlink(missing_ok=True)
     made_up = (
-        "the events and the feed are simulated" if simulated_feed else "the events are simulated; the feed is yours"
+        "the events, the feed and the sources are simulated"
+        if simulated_feed
+        else "the events are simulated; the feed is yours"
     )
     (folder / DEMO_MARK).write_text(f"Demo: {made_up}.\n")
     with (folder / "calendar.csv").open("w", encoding="utf-8", newline="") as file:
         write_csv(COLUMNS, [(*row[:2], today + timedelta(row[2]), *row[3:]) for row in EVENTS], file)
-    (folder / FILE).write_text(SETTINGS + 'feed = "simulated-feed.csv"\n' * simulated_feed)
+    (folder / FILE).write_text(SETTINGS + SIMULATED_SETTINGS if simulated_feed else SETTINGS)
     if simulated_feed:
-        simulate(today).feed.to_csv(folder / "simulated-feed.csv", index=False)
+        simulation = simulate(today)
+        simulation.feed.to_csv(folder / "simulated-feed.csv", index=False)
+        for name, table in simulation.sources.items():
+            (path := folder / "simulated-sources" / name).parent.mkdir(parents=True, exist_ok=True)
+            table.to_csv(path, index=False)

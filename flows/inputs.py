@@ -43,8 +43,6 @@ class Inputs:
             others += SURVEYS
         return situation_of(feed, self.as_of, others, gazetteer(feed, self.signals), self.settings.epidemiology())
 
-    world = situation
-
     def outlooks(self, situation: Situation, days: Mapping[str, int], checkable: bool = False) -> dict[str, Outlook]:
         """A place whose outlook fails is left out, so that its events are reported and the rest are scored."""
         found = {}

@@ -14,6 +14,7 @@ from flows.failures import Attempt, reason_of
 from flows.home import DEMO_MARK
 from flows.inputs import Inputs
 from flows.settings import load_settings
+from forecasting.indicators import repairs
 from reports.alerts import fault_alert
 from reports.page import write_page
 from reports.words import counted
@@ -54,6 +55,7 @@ class Steps:
         self.unsent: list[str] = []  # Why a message or the heartbeat did not arrive.
         self.sources: list[Source] = []
         self.data_through: date | None = None
+        self.repairs = pd.DataFrame()
         self.backdated, self.run_id = False, 0
 
     def wanted_sources(self) -> list[str]:
@@ -89,9 +91,9 @@ class Steps:
         return Inputs(self.settings, self.as_of, feed, vaccinations, signals, observations), events
 
     def forecast(self, inputs: Inputs, events: pd.DataFrame) -> Scorer:
-        world = inputs.world()
-        self.data_through = world.data_through
-        scorer = inputs.scorer(events, world, checkable=True)
+        situation = inputs.situation()
+        self.data_through, self.repairs = situation.data_through, repairs(situation.feed)
+        scorer = inputs.scorer(events, situation, checkable=True)
         self.faults |= sources.faults(self.sources, scorer.outlooks, self.as_of)
         return scorer
 
@@ -113,6 +115,7 @@ class Steps:
                 outbox.store_alerts(db, self.run_id, alerts)
                 runs.store_weekly_totals(db, scorer.outlooks)
                 runs.thin_history(db, min(self.as_of, date.today()) - timedelta(self.settings.history_days))
+                last_good.store_repairs(db, self.run_id, self.repairs)
                 last_good.store_sources(db, self.run_id, self.sources, self.as_of)
                 for name, feed in (("cases", inputs.cases), ("vaccinations", inputs.vaccinations)):
                     if feed:

@@ -6,7 +6,9 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
+from forecasting.forecast.series import PATHS
 from forecasting.immunity import Immunity
 from forecasting.indicators.kinds import PCR_POSITIVE
 from forecasting.surveillance import MILLION, Array, Dates
@@ -17,6 +19,19 @@ HISTORY_DAYS = 730
 STALE_DAYS = 42  # A fall in an estimate whose data is older than this may come from silence alone.
 LONGEST_DAYS = 1000  # A later date takes this day's outlook, which has long stopped changing.
 WEEKLY_QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+
+
+@dataclass(frozen=True)
+class Course:
+    """Incidence by day from the feed's start, as far as it is known, and then as forecast [path, day]."""
+
+    past: Array
+    future: Array
+    sd: float  # Of the log of both.
+
+    def paths(self, first_day: int) -> Array:
+        known = self.past[first_day:]
+        return np.hstack([np.tile(known, (PATHS, 1)), self.future[:, max(first_day - len(self.past), 0) :]])
 
 
 @dataclass(frozen=True)
@@ -94,3 +109,8 @@ class Outlook:
             "indicators": self.describe_indicators(),
         }
         return pd.DataFrame(columns)
+
+
+def path_scores(stride: int) -> Array:
+    """Evenly spread normal values, one a path. Different strides give nearly independent orders."""
+    return np.asarray(ndtri((np.arange(PATHS) * stride % PATHS + 0.5) / PATHS))

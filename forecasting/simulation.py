@@ -1,4 +1,4 @@
-"""A simulated feed in OWID's layout, whose true infections are known. No figure in it is real."""
+"""A simulated feed and simulated sources, whose true infections are known. No figure in them is real."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -34,6 +34,7 @@ PLACES = (
 @dataclass(frozen=True)
 class Simulation:
     feed: pd.DataFrame
+    sources: dict[str, pd.DataFrame]  # By path, in their publishers' layouts.
     infections_per_million: pd.DataFrame  # The truth: a row a date, a column a place.
 
 
@@ -64,7 +65,29 @@ def simulate(today: date, seed: int = 1) -> Simulation:
         tables.append(pd.DataFrame(columns))
     world = pd.concat(tables).groupby("date", as_index=False)[["new_cases", "new_deaths", "population"]].sum()
     feed = pd.concat([*tables, world.assign(country="World", code="OWID_WRL")], ignore_index=True)
-    return Simulation(feed.assign(simulated=1), pd.DataFrame(truth, index=dates))
+    infections = pd.DataFrame(truth, index=dates)
+    return Simulation(feed.assign(simulated=1), _sources(infections, random), infections)
+
+
+def _sources(infections: pd.DataFrame, random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Emergency visits in the US, and admissions in three European countries."""
+    weekly = infections.rolling(WEEK).mean().shift(WEEK).dropna()[:-LAG_DAYS]
+    saturdays, sundays = (weekly[pd.DatetimeIndex(weekly.index).weekday == day] for day in (5, 6))
+    visits = (saturdays["USA"] / 1000 * random.lognormal(0, 0.08, len(saturdays))).round(2)
+    admissions = [
+        pd.DataFrame({"location": short, "truth_date": sundays.index, "value": random.poisson(sundays[code])})
+        for code, short in (("DEU", "DE"), ("FRA", "FR"), ("ESP", "ES"))
+    ]
+    visits_file = {
+        "week_end": visits.index,
+        "geography": "United States",
+        "county": "All",
+        "percent_visits_covid": visits,
+    }
+    return {
+        "cdc/rdmq-nq56.csv": pd.DataFrame(visits_file),
+        "respicast/latest-hospital_admissions.csv": pd.concat(admissions),
+    }
 
 
 def _waves(dates: Dates, random: np.random.Generator) -> Array:

@@ -6,24 +6,30 @@ from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
 
 from forecasting.eras import ERAS, Eras
 from forecasting.estimate import Estimates, join
-from forecasting.estimate.fitting import Estimate, Fit
+from forecasting.estimate.fitting import Estimate
 from forecasting.estimate.smoother import SCALE_KEPT
 from forecasting.estimate.worth import WastewaterScale, worth_of
-from forecasting.forecast import PATHS, Forecaster, Series, fit
-from forecasting.grading import Evidence, graded, last_usable
+from forecasting.forecast import Forecaster, Series, fit
+from forecasting.grading import graded, last_usable
 from forecasting.immunity import Doses, Immunity, immunity, paper_immunity
 from forecasting.indicators import from_feed
 from forecasting.indicators.cleaning import daily_counts
-from forecasting.indicators.kinds import FEED, SIGNAL, SURVEY, Indicator
-from forecasting.outlook import HISTORY_DAYS, LEAD_DAYS, LONGEST_DAYS, WEEKLY_QUANTILES, Outlook, Trace, WeeklyForecast
+from forecasting.indicators.kinds import FEED, SIGNAL, Indicator
+from forecasting.outlook import (
+    HISTORY_DAYS,
+    LEAD_DAYS,
+    LONGEST_DAYS,
+    Course,
+    Outlook,
+    path_scores,
+)
 from forecasting.paper import infections as paper
-from forecasting.surveillance import MILLION, WEEK, Array, Place, Surveillance, days_from
+from forecasting.surveillance import MILLION, WEEK, Array, Place, Surveillance, at_weeks, days_from
+from forecasting.tracing import CHECKED_WEEKS, traces, weekly_forecast
 
-CHECKED_WEEKS = 8
 # Assumptions.
 PEAK_INCIDENCE = 0.02  # No path is forecast to pass this.
 LONGEST_FORECAST_START_DAYS = 182  # Before the as-of date. Until then, a place without news follows the model.
@@ -39,19 +45,6 @@ class Epidemiology:
     immunity: str = "default"
     eras: Eras = ERAS
     wastewater: WastewaterScale = WastewaterScale()  # noqa: RUF009 (frozen)
-
-
-@dataclass(frozen=True)
-class Course:
-    """Incidence by day from the feed's start, as far as it is known, and then as forecast [path, day]."""
-
-    past: Array
-    future: Array
-    sd: float  # Of the log of both.
-
-    def paths(self, first_day: int) -> Array:
-        known = self.past[first_day:]
-        return np.c_[np.tile(known, (PATHS, 1)), self.future[:, max(first_day - len(self.past), 0) :]]
 
 
 @dataclass(frozen=True)
@@ -79,7 +72,9 @@ class Situation:
         end = self.feed.days - 1 + max(days, CHECKED_WEEKS * WEEK + 1)
         course, reported_share = self._as_published(source, end) or self._course(estimate, end)
         central = course.paths(first_day)[:, : LEAD_DAYS + days]
-        paths = np.minimum(central * np.exp(course.sd * _scores(99))[:, None], max(PEAK_INCIDENCE, 2 * course.past[-1]))
+        paths = np.minimum(
+            central * np.exp(course.sd * path_scores(99))[:, None], max(PEAK_INCIDENCE, 2 * course.past[-1])
+        )
         before = np.r_[course.past, np.median(course.future[:, : max(first_day - len(course.past), 0)], axis=0)][
             :first_day
         ]
@@ -93,8 +88,8 @@ class Situation:
             before[-HISTORY_DAYS:],
             np.nan if country else reported_share,
             self._immunity(country or code, np.r_[before, np.median(paths, axis=0)]),
-            self._weekly(evidence, course) if checkable and evidence.fits else None,
-            self._traces(source),
+            weekly_forecast(evidence.fits[0], course) if checkable and evidence.fits else None,
+            traces(source, self.as_of),
         )
 
     def _course(self, estimate: Estimate, end: int) -> tuple[Course, float]:
@@ -102,11 +97,13 @@ class Situation:
         series = self._series(estimate)
         last, weeks = series.last_day, np.arange(end) / WEEK
         known = np.minimum(weeks, last / WEEK)
-        scale = np.exp(_on(known, estimate.scale) * SCALE_KEPT ** (weeks - known)) / MILLION
+        scale = np.exp(at_weeks(known, estimate.scale) * SCALE_KEPT ** (weeks - known)) / MILLION
         future = self._forecaster.paths(series, end - last - 1) * scale[last + 1 :]
-        course = Course(series.daily[: last + 1] * scale[: last + 1], future, float(_on(known[-1:], estimate.sd)[0]))
+        course = Course(
+            series.daily[: last + 1] * scale[: last + 1], future, float(at_weeks(known[-1:], estimate.sd)[0])
+        )
         for one in graded([f for f in estimate.fits if f.indicator.kind == "cases"], self.as_of, None).fits:
-            per_head = _on(one.weeks[-1:], one.factors / np.exp(estimate.scale))[0] / WEEK
+            per_head = at_weeks(one.weeks[-1:], one.factors / np.exp(estimate.scale))[0] / WEEK
             return course, float(np.minimum(per_head / (one.indicator.population or estimate.place.population), 1))
         return course, np.nan
 
@@ -126,8 +123,8 @@ class Situation:
         """The shape in infections per million a day, up to the end of the last week that anything tells of."""
         days = np.arange(self.feed.days)
         last = max(estimate.last_week * WEEK + WEEK // 2, self.feed.days - LONGEST_FORECAST_START_DAYS)
-        known = (days <= last) & (_on(days / WEEK, estimate.information) >= least_information)
-        daily = np.where(known, np.exp(_on(days / WEEK, estimate.shape)) * MILLION, np.nan)
+        known = (days <= last) & (at_weeks(days / WEEK, estimate.information) >= least_information)
+        daily = np.where(known, np.exp(at_weeks(days / WEEK, estimate.shape)) * MILLION, np.nan)
         return Series(daily, estimate.place, self.as_of, "level")
 
     @cached_property
@@ -162,33 +159,6 @@ class Situation:
         dates = days_from(feed.date_of(first_day), len(incidence) - first_day)
         return immunity(doses, incidence, dates, self.model.eras)
 
-    def _traces(self, estimate: Estimate) -> tuple[Trace, ...]:
-        """The indicators that have a row in the last year, the newest first."""
-        traces, today = [], np.datetime64(self.as_of)
-        for one in estimate.fits:
-            if (series := one.indicator).dates[-1] > today - 365 and series.source != SURVEY:
-                scale = 0 if series.traits.direct else estimate.scale
-                incidence = series.values * _on(one.weeks, np.exp(scale) / one.factors)
-                shown = series.dates > today - HISTORY_DAYS
-                name, published = _as_checked(series)
-                facts = series.name, series.source, series.location, series.dates[shown], incidence[shown]
-                traces.append(Trace(*facts, name, published[shown]))
-        return tuple(sorted(traces, key=lambda trace: trace.dates[-1], reverse=True))
-
-    def _weekly(self, evidence: Evidence, course: Course) -> WeeklyForecast:
-        """What the newest indicator will read, if it moves from its last readings as infections do."""
-        one: Fit = evidence.fits[0]
-        series, (name, published) = one.indicator, _as_checked(one.indicator)
-        days = np.rint(one.weeks[-2:] * WEEK).astype(int)
-        paths = course.paths(days[0]) + 1e-12
-        factor = published[-2:].sum() / paths[:, days - days[0]].mean(axis=0).sum()
-        ahead = np.arange(1, CHECKED_WEEKS + 1)
-        expected = factor * paths[:, days[-1] - days[0] + WEEK * ahead]
-        counting = np.nan_to_num(1 / (expected * series.sample_sizes[-1] + 1))
-        sd = np.sqrt(1.5 * one.noise_sd**2 + ahead * series.traits.drift_sd**2 + counting)
-        readings = expected * np.exp(sd * _scores(37)[:, None])
-        return WeeklyForecast(name, series.dates[-1].item(), np.quantile(readings, WEEKLY_QUANTILES, axis=0).T)
-
 
 def situation_of(
     feed: Surveillance,
@@ -211,19 +181,3 @@ def situation_of(
     public = [*counts, *(one for one in others if one.source != SIGNAL)]
     through = (max(filter(None, map(last_usable, some)), default=None) for some in (counts, public))
     return Situation(as_of, model, feed, estimates, *through)
-
-
-def _as_checked(indicator: Indicator) -> tuple[str, Array]:
-    """Its name and values in the checks of weekly forecasts, where a signal's infections are a week's."""
-    names = {FEED: indicator.kind, SIGNAL: f"signal_{indicator.kind}"}
-    days = WEEK if indicator.kind == "infections_per_million" else 1
-    return names.get(indicator.source, f"{indicator.source} {indicator.name}"), indicator.values * days
-
-
-def _on(weeks: Array, by_week: Array) -> Array:
-    return np.asarray(np.interp(weeks, np.arange(len(by_week)), by_week))
-
-
-def _scores(stride: int) -> Array:
-    """Evenly spread normal values, one a path. Different strides give nearly independent orders."""
-    return np.asarray(ndtri((np.arange(PATHS) * stride % PATHS + 0.5) / PATHS))

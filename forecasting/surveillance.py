@@ -80,3 +80,8 @@ class Surveillance:
             second_doses=cut(self.second_doses),
             boosters=cut(self.boosters),
         )
+
+
+def at_weeks(weeks: Array, by_week: Array) -> Array:
+    """Values by week, read between the weeks too."""
+    return np.asarray(np.interp(weeks, np.arange(len(by_week)), by_week))

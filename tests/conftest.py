@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from eventrisk import cli
-from flows.server import QUIET, prefect_server
+from flows.hosting.server import QUIET, prefect_server
 from forecasting.simulation import simulate
 from tests.made_up import TODAY
 from warehouse.feeds import read_cases, surveillance_of

@@ -16,7 +16,7 @@ from eventrisk.commands.flags import (
     Vaccinations,
 )
 from eventrisk.commands.reading import AS_WRITTEN, Reading
-from eventrisk.output import show_frame, show_scores, tell_notes
+from eventrisk.output import show_frame, show_scores, tell, tell_notes
 
 
 def score(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,8 @@ def _series(rows: pd.DataFrame, as_of: date, *names: str) -> Iterator[tuple[tupl
         return
     rows = rows[rows["date"] <= pd.Timestamp(as_of)].sort_values("date", kind="stable")
     dates, (values, sizes) = rows["date"].to_numpy("datetime64[D]"), rows[["value", "sample_size"]].to_numpy(float).T
-    for key, own in sorted(rows.groupby(["location", *names, "kind"], observed=True).indices.items()):
+    series: dict[Any, Any] = rows.groupby(["location", *names, "kind"], observed=True).indices
+    for key, own in sorted(series.items()):
         yield key, dates[own], values[own], sizes[own]
 
 

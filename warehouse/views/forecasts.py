@@ -29,7 +29,7 @@ VIEWS = {
         | score_columns("as_of")
         | FORECAST
         | score_columns("evidence", "data_through", "note")
-        | {"indicators": "What the estimate rests on, with each one's source and last date."},
+        | {"indicators": "What the estimate rests on, with sources and last dates."},
     ),
     "forecast_checks": View(
         "Past forecasts of a week's total, beside what was reported later.",

@@ -1,3 +1,0 @@
-from flows.hosting.server import QUIET, prefect_server
-
-__all__ = ["QUIET", "prefect_server"]
