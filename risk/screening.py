@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincc, ndtr
 
+from forecasting.indicators.kinds import PCR_POSITIVE
 from forecasting.outlook import LEAD_DAYS
-from forecasting.signals import PCR_POSITIVE
 from forecasting.surveillance import Array
 
 DAYS: NDArray[Any] = np.arange(LEAD_DAYS + 1)

@@ -13,7 +13,7 @@ import eventrisk
 from flows.settings import Settings, load_settings
 from forecasting.eras import ERAS, Era
 from forecasting.simulation import simulate
-from reports.reproduction import reproduction
+from reports.checks.reproduction import reproduction
 from reports.words import number
 from risk.columns import SCORE_COLUMNS
 from warehouse.views import VIEWS

@@ -36,6 +36,7 @@ class EraChange(Section):
     typical_infections_per_million: Positive | None = None
     place_uncertainty: Factor | None = None
     cases_per_infection: Share | None = None
+    susceptibility: Positive | None = None
 
 
 class Wastewater(Section):

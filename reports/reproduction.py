@@ -1,3 +1,0 @@
-from reports.checks.reproduction import reproduction
-
-__all__ = ["reproduction"]
