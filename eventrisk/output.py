@@ -5,7 +5,7 @@ import math
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
@@ -13,19 +13,28 @@ from typing import TYPE_CHECKING, Any, Literal
 from rich.cells import cell_len
 
 from reports.words import counted, number, one_line
-from warehouse.files.export import write_csv
+from warehouse.export import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Format = Literal["table", "csv", "json"]
 
-BRIEF = ["event_id", "name", "date", "location", "status", "value", "threshold", "expected_infections", "evidence"]
+BRIEF = (
+    *("event_id", "name", "date", "location", "status", "threshold_metric", "value", "threshold"),
+    *("expected_infections", "evidence"),
+)
 MOST_NOTES = 8
+USUAL_WIDTH, NARROWEST, WIDEST_ITEM = 110, 70, 50
 
 
 def tell(text: str) -> None:
     print("\n".join(map(one_line, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def tell_wrapped(paragraphs: Iterable[str]) -> None:
+    for paragraph in paragraphs:
+        tell(f"\n{textwrap.fill(paragraph, _width(), break_long_words=False, break_on_hyphens=False)}")
 
 
 def show(columns: Sequence[str], rows: Iterable[Sequence[object]], form: Format) -> None:
@@ -46,14 +55,19 @@ def show_frame(frame: "pd.DataFrame", form: Format) -> None:
 
 
 def show_scores(scores: "pd.DataFrame", form: Format, most: int | None = None) -> None:
-    """A table has the main columns, and then says why any evidence is weak."""
+    """A table has the main columns, and then says why any evidence is weak. Past `most`, it has the most pressing."""
+    from risk.advice import ranked
+
     if form != "table":
         show_frame(scores, form)
     elif len(scores):
-        mixed = ["threshold_metric"] * bool((scores["threshold_metric"] != "attendee_risk").any())
-        show_frame(scores[[*BRIEF[:5], *mixed, *BRIEF[5:]]][:most], form)
+        mixed = (scores["threshold_metric"] != "attendee_risk").any()
+        columns = [name for name in BRIEF if mixed or name != "threshold_metric"]
         if most and len(scores) > most:
-            tell(f'And {len(scores) - most:,} more: eventrisk sql "from latest_scores"')
+            show_frame(ranked(scores)[columns][:most], form)
+            tell(f'And {len(scores) - most:,} less pressing: eventrisk sql "from latest_scores"')
+        else:
+            show_frame(scores[columns], form)
     tell_notes(scores)
 
 
@@ -70,18 +84,27 @@ def show_sections(frame: "pd.DataFrame", form: Format) -> None:
     if form != "table":
         show_frame(frame, form)
         return
-    width = max(shutil.get_terminal_size((110, 0)).columns, 70)
+    width = _width()
     for section, rows in frame.groupby("section", sort=False):
         print(f"\n{one_line(str(section))}")
-        indent = min(rows["item"].str.len().max(), 50) + 4
+        indent = min(rows["item"].str.len().max(), WIDEST_ITEM) + 4
         for row in rows.to_dict("records"):
             item, text = f"  {one_line(row['item'])}  ", one_line(row["words"])
             if len(item) > indent:
                 print(textwrap.fill(item, width, subsequent_indent="  "))
             start = " " * indent if len(item) > indent else item.ljust(indent)
             print(textwrap.fill(text, width, initial_indent=start, subsequent_indent=" " * indent))
-            if row.get("changes") and isinstance(row["changes"], str) and section != "One measure at a time":
+            if row.get("changes") and isinstance(row["changes"], str) and not _is_brief(row):
                 print(f"    --set {row['changes'].replace(' ', ' --set ')}")
+
+
+def _width() -> int:
+    return max(shutil.get_terminal_size((USUAL_WIDTH, 0)).columns, NARROWEST)
+
+
+def _is_brief(row: Mapping[Hashable, Any]) -> bool:
+    """Whether its words already say the one thing to set."""
+    return row["section"] == "One measure at a time" or str(row["changes"]).startswith("date=")
 
 
 def _table_lines(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:

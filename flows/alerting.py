@@ -1,15 +1,17 @@
 """Sets tonight's scores against the last run's, for advice and alerts."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from flows.settings import Settings
 from reports import alerts as text
-from risk.advice import recommend
+from risk.advice import ranked, recommend
 from risk.crowd import sources as origins
 from risk.gathering import mixing_of
-from risk.inputs import resolve
 from risk.scoring import Scorer
-from warehouse import outbox, runs
+from risk.waves import Wave, main_places, standings
+from warehouse import changes, outbox, runs
 from warehouse.database import Connection, Warehouse
 from warehouse.outbox import Alert
 
@@ -18,12 +20,19 @@ def advised(
     settings: Settings, warehouse: Warehouse, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame
 ) -> pd.DataFrame:
     """The scores, with what is stored beside them and a recommendation for each that is not `ok`."""
-    mixing = mixing_of(resolve(events, scorer.eras))
+    mixing = mixing_of(scorer.resolve(events))
     scores = scores.assign(**runs.inputs_of(events), contacts=mixing.contacts, hours_with_each=mixing.hours_with_each)
     with warehouse.reading() as db:
         routed = [name for name, portfolio in settings.portfolios.items() if portfolio.notify]
-        scores = scores.join(outbox.crossings(db, scores, scorer.as_of, routed))
-    return scores.join(recommend(scorer, events, scores, first=scores["kind"] == "raised"))
+        scores = changes.since(db, runs.latest_run(db), scores, settings.scoring_json())
+        scores = scores.assign(**outbox.crossings(db, scores, routed, settings.alert_within_days))
+    return with_advice(scorer, events, scores, first=scores.index[scores["kind"] == "raised"].tolist())
+
+
+def with_advice(scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame, first: Sequence[int] = ()) -> pd.DataFrame:
+    """Adds the columns of `recommend`, and each event's `main_place` and its `standing` there."""
+    scores = scores.assign(main_place=main_places(events), standing=standings(scorer, events))
+    return scores.join(recommend(scorer, events, scores, first))
 
 
 def event_alerts(
@@ -34,5 +43,7 @@ def event_alerts(
     for code, had in outbox.lost_evidence(db, scorer.outlooks).items():
         there = events["portfolio"].iloc[origins(events).query("code == @code")["event"]]
         alerts.append(text.evidence_alert(scorer.outlooks[code], had, [*there.dropna().unique()]))
-    alerts += map(text.crossing_alert, scores[scores["kind"].notna()].to_dict("records"))
+    crossed = ranked(scores[scores["kind"].notna()])
+    waves = {code: Wave.of(scorer.outlooks[code]) for code in set(crossed["main_place"]) & scorer.outlooks.keys()}
+    alerts += (text.crossing_alert(row, waves.get(row["main_place"])) for row in crossed.to_dict("records"))
     return alerts

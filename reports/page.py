@@ -2,6 +2,8 @@
 
 import base64
 import gzip
+import json
+from collections.abc import Mapping
 from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,20 +13,24 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from forecasting.outlook import HISTORY_DAYS, Outlook
+from forecasting.outlook import LEAD_DAYS, Outlook
 from forecasting.surveillance import MILLION, Array
-from reports import words
-from risk.crowd import sources
+from reports import decisions, evidence, overview, trends, words
+from risk.advice import ranked
+from risk.columns import SCORE_COLUMNS
 from risk.scoring import Scorer
 from risk.thresholds import STATUSES
+from risk.waves import Wave
 from warehouse.database import Connection, replacing
 from warehouse.errors import EventriskError
 from warehouse.places import name_of
-from warehouse.runs import latest_run
+from warehouse.runs import inputs_of, latest_run
 
-CARDS = 8
-STEP_DAYS = 3  # Between the points of an incidence chart.
+CARDS, PLACES_OPEN = 6, 18
+STEP_DAYS, PAST_DAYS = 3, 180  # Of an event's incidence chart.
 MOST_NIGHTS, FEWEST_NIGHTS, MOST_POINTS = 90, 14, 150_000
+COMPRESSION = 4
+TEXTS = ["event_id", "name", "portfolio", "status", "threshold_metric", "evidence", "note"]
 FIGURES = [
     *("attendance", "value", "threshold", "breakeven_infections_per_million", "infections_per_million"),
     *("infectious_ticket_holders", "infectious_admitted", "aerosol_infections", "close_range_infections"),
@@ -33,35 +39,42 @@ FIGURES = [
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("reports"), autoescape=True, undefined=jinja2.StrictUndefined
 )
-TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
-TEMPLATES.globals["words"] = words
+TEMPLATES.globals |= {"words": words, "decisions": decisions, "overview": overview, "trends": trends}
 
 
 def write_page(path: Path, db: Connection, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame) -> Path:
-    """`scores` also has the columns of `recommend`, and shares its index with `events`."""
-    run, table = latest_run(db), _table(db, scorer, events, scores)
+    """`scores` also has the columns of `flows.alerting.with_advice`, and shares its index with `events`."""
+    run = latest_run(db)
     assert run
-    attention = table[table["status"].isin(STATUSES[:2])]
-    nights, history = _history(db, table, scorer.as_of)
-    data = {
-        "asOf": str(scorer.as_of),
-        "events": {name: _plain(table[name]) for name in table.columns},
-        "places": {code: _fan(outlook) for code, outlook in scorer.outlooks.items()},
-        "metrics": words.METRIC_NAMES,
-        "evidence": words.EVIDENCE_MEANS,
-        "nights": nights,
-        "history": history,
-    }
+    scores = ranked(scores.join(scorer.without_event(events).set_axis(scores.index)))
+    events, scores = events.loc[scores.index].reset_index(drop=True), scores.reset_index(drop=True)
+    own_names = dict(db.execute("SELECT DISTINCT location, name FROM signals").fetchall())
+    names = {code: own_names.get(code) or name_of(code) for code in {*scores["location"], *scorer.outlooks}}
+    waves = {code: Wave.of(outlook) for code, outlook in scorer.outlooks.items()}
+    due = scores[scores["status"].isin(("over", "unknown"))]
+    compared = scores[[*SCORE_COLUMNS, "main_place"]].join(
+        scores["inputs"] if "inputs" in scores else inputs_of(events)
+    )
     page = TEMPLATES.get_template("page.html").render(
         run=run,
-        counts={status: int((table["status"] == status).sum()) for status in STATUSES},
-        total=len(table),
-        borrowed=int((table["evidence"] == "borrowed").sum()),
-        cards=attention.head(CARDS).to_dict("records"),
-        attention=len(attention),
-        portfolios=sorted(table["portfolio"].dropna().unique()),
-        data=data,
-        plotly=_packed_plotly(),
+        names=names,
+        total=len(scores),
+        counts={status: int((scores["status"] == status).sum()) for status in STATUSES},
+        borrowed=int((scores["evidence"] == "borrowed").sum()),
+        policy_note=decisions.default_threshold_note(scorer.policy, scores),
+        attention=len(due),
+        curable=int((due["advice_status"] == "ok").sum()),
+        cards=due.head(CARDS).to_dict("records"),
+        season=overview.season(scores, waves, scorer.as_of),
+        last_week=overview.last_week(db, run, compared, waves),
+        places=_places(scorer.outlooks, waves, scores),
+        unmeasured={code for code, outlook in scorer.outlooks.items() if outlook.evidence == "borrowed"},
+        places_open=PLACES_OPEN,
+        outcomes="",
+        portfolios=sorted(scores["portfolio"].dropna().unique()),
+        credits=evidence.credits(scorer.outlooks.values(), run["simulated"]),
+        data=_packed(_script_data(db, scorer, scores, waves, names)),
+        plotly=_packed(_plotly()),
     )
     try:
         with replacing(path) as partial:
@@ -71,35 +84,73 @@ def write_page(path: Path, db: Connection, scorer: Scorer, events: pd.DataFrame,
     return path
 
 
-def _table(db: Connection, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    """One row an event, the most urgent first, with its figures already in words."""
-    names = dict(db.execute("SELECT DISTINCT location, name FROM signals").fetchall())
-    metrics, main = scores["threshold_metric"], sources(events).sort_values("share").groupby("event")["code"].last()
-    shown = [
-        words.against(metric, value, limit) if value == value else ("no score", words.metric_value(metric, limit))
-        for metric, value, limit in zip(metrics, scores["value"], scores["threshold"], strict=True)
+def _places(outlooks: Mapping[str, Outlook], waves: Mapping[str, Wave], scores: pd.DataFrame) -> list[dict[str, Any]]:
+    """The place with the most pressing event first."""
+    codes = dict.fromkeys([*scores["main_place"].dropna().unique(), *outlooks])
+    return [
+        {
+            "code": code,
+            "outlook": outlooks[code],
+            "wave": waves[code],
+            "trend": words.trend(waves[code].trend),
+            "chart": trends.chart(outlooks[code], waves[code]),
+            "indicators": evidence.indicators(outlooks[code]),
+        }
+        for code in codes
+        if code in outlooks
     ]
-    table = scores[
-        ["event_id", "name", "portfolio", "status", "threshold_metric", "evidence", "note", "advice", *FIGURES]
-    ]
-    table = table.join(scorer.without_event(events).set_axis(scores.index)).assign(
-        date=scores["date"].dt.strftime("%Y-%m-%d"),
-        day=scores["date"].map(words.day),
-        place=scores["location"].map(lambda code: names.get(code) or name_of(code)),
-        chart=main.where(events["infections_per_million"].isna().to_numpy()).to_numpy(),
-        through=scores["data_through"].map(words.day, na_action="ignore"),
+
+
+def _script_data(
+    db: Connection, scorer: Scorer, scores: pd.DataFrame, waves: Mapping[str, Wave], names: Mapping[str, str]
+) -> bytes:
+    """JSON for the table and for the event in detail."""
+    nights, history = _history(db, scores, scorer.as_of)
+    texts = pd.DataFrame(map(_in_words, scores.to_dict("records"))).assign(
+        **scores[TEXTS],
+        place=scores["location"].map(names),
+        chart=scores["main_place"],
         assumed=scores["assumed"].map({text: words.inputs(text) for text in scores["assumed"].unique()}),
-        value_words=[pair[0] for pair in shown],
-        threshold_words=[pair[1] for pair in shown],
-        advice_words=[words.metric_value(m, v) for m, v in zip(metrics, scores["advice_value"].fillna(0), strict=True)],
-        urgency=scores["status"].map(STATUSES.index),
     )
-    return table.sort_values(["urgency", "date", "event_id"], ignore_index=True)
+    figures = scores[[*FIGURES, "background_p50", "background_p975", "background_p99"]]
+    data = {
+        "asOf": str(scorer.as_of),
+        "events": {name: column.fillna("").tolist() for name, column in texts.items()}
+        | {name: _rounded(column.to_numpy(float)) for name, column in figures.items()}
+        | {"attendance": scores["attendance"].tolist()},
+        "places": {code: _fan(names[code], outlook, waves[code]) for code, outlook in scorer.outlooks.items()},
+        "metrics": words.METRIC_NAMES,
+        "evidence": words.EVIDENCE_MEANS,
+        "nights": nights,
+        "history": history,
+    }
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
 
 
-def _history(db: Connection, table: pd.DataFrame, as_of: date) -> tuple[list[str], list[list[float | None]]]:
+def _in_words(row: decisions.Row) -> dict[str, str]:
+    metric = row["threshold_metric"]
+    texts = {
+        "date": str(row["date"].date()),
+        "day": words.day(row["date"]),
+        "through": words.day(row["data_through"]) if pd.notna(row["data_through"]) else "",
+    }
+    if pd.isna(row["value"]):
+        limit = words.metric_value(metric, row["threshold"])
+        return texts | {"value_words": "no score", "threshold_words": limit, "advice": row["note"]}
+    value, limit = words.against(metric, row["value"], row["threshold"])
+    if row["status"] != "ok":
+        texts |= {"decide_by": str(row["decide_by"].date()), "decide": decisions.when(row)}
+    return texts | {
+        "value_words": value,
+        "threshold_words": limit,
+        "verdict": f"{decisions.risk(row)} {decisions.verdict(row)}. {decisions.standing(row)}",
+        "advice": decisions.recommendation(row),
+    }
+
+
+def _history(db: Connection, scores: pd.DataFrame, as_of: date) -> tuple[list[str], list[list[float | None]]]:
     """Each event's value on recent nights, while it was judged by the metric that it has now."""
-    nights = int(np.clip(MOST_POINTS // max(len(table), 1), FEWEST_NIGHTS, MOST_NIGHTS))
+    nights = int(np.clip(MOST_POINTS // max(len(scores), 1), FEWEST_NIGHTS, MOST_NIGHTS))
     rows = db.execute(
         """SELECT event_id, threshold_metric, as_of, value FROM store.scores WHERE run_id IN (
                SELECT max(run_id) FROM runs WHERE state != 'failed' AND as_of < ?
@@ -108,31 +159,24 @@ def _history(db: Connection, table: pd.DataFrame, as_of: date) -> tuple[list[str
         [as_of, nights - 1],
     ).df()
     keys = ["event_id", "threshold_metric"]
-    earlier = rows.pivot(index=keys, columns="as_of", values="value").reindex(pd.MultiIndex.from_frame(table[keys]))
-    values = np.c_[earlier.to_numpy(float), table["value"]]
+    earlier = rows.pivot(index=keys, columns="as_of", values="value").reindex(pd.MultiIndex.from_frame(scores[keys]))
+    values = np.c_[earlier.to_numpy(float), scores["value"]]
     return [*(str(night)[:10] for night in earlier.columns), str(as_of)], _rounded(values)
 
 
-def _fan(outlook: Outlook) -> dict[str, Any]:
+def _fan(name: str, outlook: Outlook, wave: Wave) -> dict[str, Any]:
     low, middle, high = np.quantile(outlook.incidence[:, ::STEP_DAYS], (0.025, 0.5, 0.975), axis=0) * MILLION
+    past = wave.past[: -LEAD_DAYS - 1][-PAST_DAYS:]
     return {
-        "name": name_of(outlook.code),
+        "name": name,
         "step": STEP_DAYS,
-        "pastStart": str(outlook.start - timedelta(HISTORY_DAYS)),
-        "past": _rounded(outlook.history[::STEP_DAYS] * MILLION),
+        "pastStart": str(outlook.start - timedelta(len(past))),
+        "past": _rounded(past[::STEP_DAYS]),
         "start": str(outlook.start),
         "low": _rounded(low),
         "middle": _rounded(middle),
         "high": _rounded(high),
     }
-
-
-def _plain(column: "pd.Series[Any]") -> object:
-    """Numbers as a list. Text as its distinct values and each row's position among them, since most repeats."""
-    if column.dtype.kind in "fi":
-        return column.astype(int).tolist() if column.name == "attendance" else _rounded(column.to_numpy(float))
-    positions, texts = pd.factorize(column)
-    return {"texts": texts.tolist(), "positions": positions.tolist()}
 
 
 def _rounded(values: Array) -> Any:
@@ -144,9 +188,12 @@ def _rounded(values: Array) -> Any:
     return rounded.tolist()
 
 
-def _packed_plotly() -> str:
-    """Compressed to under half its size. The page unpacks it."""
+def _plotly() -> bytes:
     package = find_spec("plotly")
     assert package and package.origin
-    script = Path(package.origin).with_name("package_data") / "plotly.min.js"
-    return base64.b64encode(gzip.compress(script.read_bytes(), 5, mtime=0)).decode()
+    return (Path(package.origin).with_name("package_data") / "plotly.min.js").read_bytes()
+
+
+def _packed(content: bytes) -> str:
+    """Compressed, as text that cannot end its element. The page unpacks it."""
+    return base64.b64encode(gzip.compress(content, COMPRESSION, mtime=0)).decode()

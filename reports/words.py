@@ -22,12 +22,14 @@ METRIC_NAMES = {
     "fieldlab_risk_per_100k_hours": "Fieldlab infections per 100,000 person-hours",
 }
 EVIDENCE_MEANS = {
-    "measured": "from your own figures",
+    "measured": "from a direct indicator, an agency's or your own",
     "reported": "from reported cases and deaths",
     "partial": "from cases or deaths alone",
     "borrowed": "no recent data for this place",
 }
 PLANNING_ESTIMATE = "This is a planning estimate, not a measurement or medical advice."
+STEADY_WITHIN = 1.1
+_SMALL_NUMBERS = dict(enumerate(("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"), 2))
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
 
 
@@ -58,6 +60,40 @@ def against(metric: str, value: float, threshold: float) -> tuple[str, str]:
     return pair
 
 
+def percent(chance: float) -> str:
+    """To the nearest 5, and never as a certainty."""
+    if chance > 0.95:
+        return "over 95%"
+    return "under 5%" if chance < 0.05 else f"{5 * round(chance * 20)}%"
+
+
+def ordinary_days(days: float) -> str:
+    """A risk, as the days of ordinary life that carry as much."""
+    if round(days) < 1:
+        return "less than an ordinary day"
+    if round(days) == 1:
+        return "like one ordinary day"
+    return f"like {_SMALL_NUMBERS.get(round(days)) or number(round(days))} ordinary days"
+
+
+def standing(share_lower: float) -> str:
+    """A level of infection, from the share of a place's last two years that had less."""
+    tenths = round(10 * share_lower)
+    if tenths in (0, 10):
+        return f"among the {'highest' if tenths else 'lowest'} of the last two years"
+    if tenths == 5:
+        return "typical of the last two years"
+    side = f"higher than on {tenths}" if tenths > 5 else f"lower than on {10 - tenths}"
+    return f"{side} in 10 days of the last two years"
+
+
+def trend(factor: float) -> str:
+    """From today's level as a multiple of an earlier one."""
+    if factor > STEADY_WITHIN:
+        return "rising"
+    return "falling" if factor < 1 / STEADY_WITHIN else "steady"
+
+
 def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
@@ -68,7 +104,7 @@ def inputs(columns: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def sentence(text: str) -> str:

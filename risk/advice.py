@@ -1,27 +1,25 @@
-"""Re-scores an event under other measures, to find the least that brings it to `ok`."""
+"""Re-scores an event under the measures that are feasible there, to find the least that brings it to `ok`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from risk.gathering import mixing_of
-from risk.inputs import resolve
-from risk.measures import DATE_SHIFTS, FAMILIES, LADDER, Measure, other_date, same_room
+from risk.measures import DATE_SHIFTS, RETHINK_DAYS, WEEKS_PLANNED, Measure, other_date, ruled_out, same_room
+from risk.packages import EVERY_PACKAGE, RUNGS, Search, in_words, measures_of, notice_days
 from risk.scoring import Scorer
 from risk.screening import FALSE_POSITIVE
-
-Packages = NDArray[np.intp]  # [package, family]: the step taken in each family, 0 for none.
+from risk.thresholds import STATUSES
 
 PACKAGES_SHOWN = 3
 SEARCHED_IN_FULL = 25  # Events in one call of `recommend`. The rest climb the ladder.
-
-_STEPS = np.array(list(product(*(range(len(family) + 1) for family in FAMILIES))))
-_EFFORTS = sum(np.array([0, *(m.effort for m in family)])[_STEPS[:, f]] for f, family in enumerate(FAMILIES))
-EVERY_PACKAGE = np.split(_STEPS[np.argsort(_EFFORTS, kind="stable")], [100, 500, 2500])  # The lightest first.
+ALWAYS_IN_FULL = 8  # The most pressing, which open the report.
+WORTH_MOVING = 0.9  # Another date is offered if it leaves at most this share of the value.
+HALF_AS_PRESSING_DAYS = 21  # An assumption.
+CROWD_SIZES_A_ROUND = 64
 
 
 @dataclass(frozen=True)
@@ -38,75 +36,89 @@ class Advice:
     now: Option
     measures: list[Option]  # One at a time, the most effective first.
     packages: list[Option]  # The lightest that reach `ok`.
-    everything: Option
+    best: Option  # The most that is feasible.
     largest_crowd: Option | None
+    ruled_out: dict[str, str]  # Why, by the measure's name.
     event_r: dict[str, float]  # As planned, and under each of Tupper's measures.
     regime: str
 
 
 def advise(scorer: Scorer, event: pd.DataFrame) -> Advice:
     """For a calendar of one row."""
-    filled = resolve(event, scorer.eras)
-    singles = [measure for family in FAMILIES for measure in family if measure.is_new(filled).item()]
-    days_left = (filled["date"].item().date() - scorer.as_of).days
-    singles += [other_date(days) for days in DATE_SHIFTS if days >= -days_left]
-    strongest = _measures(_without_old(np.array(LADDER[-1:]), filled, np.array([0]))[0])
-    now, everything, *alone = _options(scorer, event, [[], strongest, *([measure] for measure in singles)])
-    lightest = [] if now.status == "ok" else _search(scorer, event, EVERY_PACKAGE, PACKAGES_SHOWN)[0]
-    mixing = mixing_of(filled)
+    search = Search(scorer, event)
+    excluded = {str(name): why for name, why in ruled_out(search.filled, scorer.policy).iloc[0].dropna().items()}
+    days_left = (search.filled["date"].item().date() - scorer.as_of).days
+    dates = [] if "date" in excluded else [other_date(days) for days in DATE_SHIFTS if days >= -days_left]
+    [strongest] = search.strongest()
+    singles = [[measure] for measure in (*search.feasible_measures(0), *dates)]
+    now, best, *alone = _options(scorer, event, [[], measures_of(strongest.steps), *singles])
+    helpful = [one for one in alone if one.value <= now.value * (WORTH_MOVING if "date" in one.changes else 1)]
+    needed = now.status != "ok"
+    lightest = search.first_ok([0], EVERY_PACKAGE, PACKAGES_SHOWN)[0] if needed and best.status == "ok" else []
+    mixing = mixing_of(search.filled)
     return Advice(
         now,
-        sorted((one for one in alone if one.value <= now.value or "date" in one.changes), key=lambda one: one.value),
-        _options(scorer, event, [_measures(package) for package, _ in lightest]),
-        everything,
-        now if now.status == "ok" else _largest_crowd(scorer, event),
+        sorted(helpful, key=lambda one: one.value),
+        _options(scorer, event, [measures_of(package.steps) for package in lightest]),
+        best,
+        _largest_crowd(scorer, event) if needed and "fewer" not in excluded else None,
+        excluded,
         {name: r.item() for name, r in ({"planned": mixing.event_r} | mixing.interventions()).items()},
         str(mixing.regime.item()),
     )
 
 
-def recommend(
-    scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame, first: "pd.Series[bool] | bool" = False
-) -> pd.DataFrame:
-    """For each event that is not `ok`, a package that makes it so, as `advice` and `advice_value`. Blank if none does.
+def priority(scores: pd.DataFrame) -> "pd.Series[float]":
+    """How much a decision presses: the infections at stake, times the chance of being over, and less when far off."""
+    days = (scores["date"] - scores["as_of"]).dt.days
+    weight: pd.Series[float] = scores["expected_infections"] * scores["probability_over"]
+    return weight.mul(0.5 ** (days / HALF_AS_PRESSING_DAYS)).fillna(0)
 
-    A few get the lightest of all packages: those marked `first`, then those that are over, the soonest first.
+
+def ranked(scores: pd.DataFrame) -> pd.DataFrame:
+    """Those that are over, then `unknown`, `watch` and `ok`, and within each the most pressing first."""
+    keys = scores[["date", "event_id"]].assign(status=scores["status"].map(STATUSES.index), later=-priority(scores))
+    return scores.loc[keys.sort_values(["status", "later", "date", "event_id"]).index]
+
+
+def recommend(scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame, first: Sequence[int] = ()) -> pd.DataFrame:
+    """For each event that is not `ok`, a package that makes it so, or else the best that is feasible.
+
+    The columns are `advice` (blank if nothing is left to try), `advice_value`, `advice_status` and `decide_by`.
+    A few events get the lightest of all packages: the most pressing, and those whose index is in `first`.
     """
-    queue = scores.assign(later=~pd.Series(first, scores.index), under=scores["status"] != "over")
-    queue = queue[(queue["status"] != "ok") & queue["value"].notna()].sort_values(["later", "under", "date"])
-    events = events.loc[queue.index]
-    found = _search(scorer, events[:SEARCHED_IN_FULL], EVERY_PACKAGE, 1)
-    found += _search(scorer, events[SEARCHED_IN_FULL:], np.array(LADDER)[:, None], 1)
-    rows = [(_words(_measures(hits[0][0])), hits[0][1]) if hits else (None, np.nan) for hits in found]
-    return pd.DataFrame(rows, events.index, ["advice", "advice_value"])
+    queue = ranked(scores[(scores["status"] != "ok") & scores["value"].notna()])
+    search = Search(scorer, events.loc[queue.index])
+    chosen = search.strongest()
+    curable = [row for row, package in enumerate(chosen) if package.status == "ok"]
+    favoured = queue.index.isin(first) | (np.arange(len(queue)) < ALWAYS_IN_FULL)
+    curable.sort(key=lambda row: not favoured[row])
+    for rows, rounds in ((curable[:SEARCHED_IN_FULL], EVERY_PACKAGE), (curable[SEARCHED_IN_FULL:], RUNGS)):
+        for row, found in search.first_ok(rows, rounds, 1).items():
+            chosen[row] = found[0] if found else chosen[row]
+    notice = [notice_days(package.steps) if package.status == "ok" else RETHINK_DAYS for package in chosen]
+    columns = {
+        "advice": pd.array([in_words(measures_of(package.steps)) or None for package in chosen], "str"),
+        "advice_value": np.array([package.value for package in chosen], float),
+        "advice_status": pd.array([package.status for package in chosen], "str"),
+        "decide_by": queue["date"] - pd.to_timedelta(notice, "D").to_numpy(),
+    }
+    return pd.DataFrame(columns, queue.index)
 
 
-def _search(
-    scorer: Scorer, events: pd.DataFrame, rounds: Iterable[Packages], wanted: int
-) -> list[list[tuple[Packages, float]]]:
-    """For each event, the first packages that reach `ok` and do not just add to an earlier one, with their values."""
-    found: list[list[tuple[Packages, float]]] = [[] for _ in range(len(events))]
-    for candidates in rounds:
-        if not (left := [row for row, hits in enumerate(found) if len(hits) < wanted]):
-            break
-        filled = resolve(events.iloc[left], scorer.eras)
-        rows = np.repeat(np.arange(len(left)), len(candidates))
-        packages = _without_old(np.tile(candidates, (len(left), 1)), filled, rows)
-        verdicts = scorer.judge(_applied(events.iloc[left], filled, rows, packages))
-        ok = (verdicts["status"] == "ok").to_numpy()
-        for row, package, value in zip(rows[ok], packages[ok], verdicts["value"][ok], strict=True):
-            hits = found[left[row]]
-            if len(hits) < wanted and not any((package >= earlier).all() for earlier, _ in hits):
-                hits.append((package, value))
-    return found
+def by_week(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
+    """One event's verdict on its own weekday, in each week of the next twelve months."""
+    first = scorer.as_of + timedelta((event["date"].item().weekday() - scorer.as_of.weekday()) % 7)
+    dates = pd.date_range(first, periods=WEEKS_PLANNED, freq="7D", unit="s")
+    return scorer.judge(event.iloc[[0] * WEEKS_PLANNED].assign(date=dates)).assign(date=dates)
 
 
 def _largest_crowd(scorer: Scorer, event: pd.DataFrame) -> Option | None:
-    room = {name: values.item() for name, values in same_room(resolve(event, scorer.eras)).items()}
+    room = {name: values.item() for name, values in same_room(scorer.resolve(event)).items()}
     best, low, high = None, 2, int(event["attendance"].item())
     while low <= high:
-        sizes = np.unique(np.linspace(low, high, 64).round())
-        verdicts = scorer.judge(event.iloc[[0] * len(sizes)].assign(attendance=sizes, **room))
+        sizes = np.unique(np.linspace(low, high, CROWD_SIZES_A_ROUND).round())
+        verdicts = scorer.judge(event.iloc[[0] * len(sizes)].assign(attendance=sizes, **room), columns=())
         if not (ok := np.flatnonzero(verdicts["status"] == "ok")).size:
             break
         size = int(sizes[ok[-1]])
@@ -118,47 +130,15 @@ def _largest_crowd(scorer: Scorer, event: pd.DataFrame) -> Option | None:
 def _options(scorer: Scorer, event: pd.DataFrame, packages: Sequence[Sequence[Measure]]) -> list[Option]:
     if not packages:
         return []
-    filled = resolve(event, scorer.eras)
+    filled = scorer.resolve(event)
     changes = [
         {name: v.item() if isinstance(v, pd.Series) else v for m in package for name, v in m.changes(filled).items()}
         for package in packages
     ]
     planned = event.iloc[0].to_dict()
     trials = pd.DataFrame([planned | change for change in changes]).astype(event.dtypes)
-    verdicts = scorer.judge(trials)
+    verdicts = scorer.judge(trials, columns=())
     healthy = trials["attendance"] * (1 - scorer.outcome(trials).crowd.infectious)
-    return [
-        Option(_words(package), change, value, status, people * FALSE_POSITIVE[str(change.get("test", "none"))])
-        for package, change, value, status, people in zip(
-            packages, changes, verdicts["value"], verdicts["status"], healthy, strict=True
-        )
-    ]
-
-
-def _without_old(packages: Packages, filled: pd.DataFrame, rows: NDArray[np.intp]) -> Packages:
-    """Drops from each package the steps that its event already takes."""
-    packages = packages.copy()
-    for steps, family in zip(packages.T, FAMILIES, strict=True):
-        for step, measure in enumerate(family, 1):
-            steps[(steps == step) & ~measure.is_new(filled).to_numpy(bool, na_value=False)[rows]] = 0
-    return packages
-
-
-def _applied(events: pd.DataFrame, filled: pd.DataFrame, rows: NDArray[np.intp], packages: Packages) -> pd.DataFrame:
-    """A calendar with one row a package, applied to the event at the same position of `rows`."""
-    trials = events.iloc[rows].reset_index(drop=True)
-    for steps, family in zip(packages.T, FAMILIES, strict=True):
-        for step in np.unique(steps[steps > 0]):
-            for name, values in family[step - 1].changes(filled).items():
-                new = values.to_numpy()[rows] if isinstance(values, pd.Series) else values
-                trials[name] = trials[name].mask(steps == step, new)
-    return trials
-
-
-def _measures(package: Iterable[int]) -> list[Measure]:
-    return [family[step - 1] for family, step in zip(FAMILIES, package, strict=True) if step]
-
-
-def _words(package: Sequence[Measure]) -> str:
-    *rest, last = [measure.words for measure in package] or ["as planned"]
-    return f"{', '.join(rest)} and {last}" if rest else last
+    turned_away = healthy * [FALSE_POSITIVE[str(change.get("test", "none"))] for change in changes]
+    names = [in_words(package) or "as planned" for package in packages]
+    return list(map(Option, names, changes, verdicts["value"], verdicts["status"], turned_away))

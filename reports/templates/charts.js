@@ -21,10 +21,9 @@ function fan(event, data) {
   const line = {mode: "lines", hovertemplate: "%{x|%-d %b %Y}: %{y:,.2r}<extra></extra>"};
   const band = {x, mode: "lines", line: {width: 0}, hoverinfo: "skip"};
   const known = x.filter(day => day <= data.asOf).length;
-  const gap = place.past.includes(null) ? " A gap is a time without usable data." : "";
   const upright = (day, style) => ({type: "line", yref: "paper", x0: day, x1: day, y0: 0, y1: 1, line: style});
   return [
-    `Infections a day per million people in ${place.name}. The band is the 95% range.${gap}${limit}`,
+    `Infections a day per million people in ${place.name}. The band is the 95% range.${limit}`,
     [
       {...band, y: place.low},
       {...band, y: place.high, fill: "tonexty", fillcolor: PALE + "77"},
@@ -95,10 +94,14 @@ function spread(event) {
   ];
 }
 
+function unpacked(id) {
+  const packed = Uint8Array.from(atob(document.getElementById(id).textContent), c => c.charCodeAt(0));
+  return new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
 async function loadPlotly() {
-  const packed = Uint8Array.from(atob(document.getElementById("plotly").textContent), c => c.charCodeAt(0));
   const script = document.createElement("script");
-  script.textContent = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  script.textContent = await unpacked("plotly");
   document.head.append(script);
 }
 

@@ -1,18 +1,17 @@
 // The table and the event in detail. Users' text only ever goes into the page as text.
 const byId = id => document.getElementById(id);
 const sentence = text => text[0].toUpperCase() + text.slice(1);
-const data = JSON.parse(byId("data").textContent);
+const data = JSON.parse(await unpacked("data"));
 const events = data.events.attendance.map((_, row) => {
   const event = {row};
-  for (const [key, column] of Object.entries(data.events)) {
-    event[key] = column.texts ? column.texts[column.positions[row]] ?? "" : column[row];
-  }
+  for (const [key, column] of Object.entries(data.events)) event[key] = column[row];
+  event.decide_by ||= "never";  // Sorts after every date.
   event.ratio = event.value / event.threshold || 0;
   event.searched = [event.name, event.place, event.event_id, event.portfolio].join(" ").toLowerCase();
   return event;
 });
 const PAGE = 50, collator = new Intl.Collator(undefined, {numeric: true});
-const view = {key: "urgency", direction: 1, limit: PAGE};
+const view = {key: "row", direction: 1, limit: PAGE};
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -32,6 +31,7 @@ function tableRow(event) {
     [[event.value_words, element("small", {}, data.metrics[event.threshold_metric])], "Score"],
     [[event.threshold_words], "Threshold"],
     [[event.value === null ? "–" : number(event.expected_infections)], "Infections"],
+    [[event.decide ?? ""], event.decide && "Decide"],
     [[sentence(event.evidence)], "Evidence"],
   ];
   return element("tr", {}, ...cells.map(([children, title]) => {
@@ -57,22 +57,14 @@ function drawTable() {
   }
 }
 
-function advice(event) {
-  if (event.value === null) return event.note;
-  if (event.status === "ok") return "Nothing needs to change.";
-  const measure = event.status === "unknown" ? " Local figures on infection would settle whether that is needed." : "";
-  if (!event.advice) return `No package of the usual measures brings it well below its threshold.${measure}`;
-  return `Recommended: ${event.advice}. That brings it to ${event.advice_words}.${measure}`;
-}
-
 let drawing = Promise.resolve();
 function drawEvent(event) {
-  const doubt = event.status === "unknown" && event.value !== null ? " It would be over if infection is near the top of its plausible range." : "";
+  const doubt = event.status === "unknown" && event.value !== null ? " It would be over if infection is near the top of its plausible range, and local figures would settle that." : "";
   const texts = {
     name: event.name,
     about: [event.day, event.place, `${event.attendance.toLocaleString("en")} people`, event.portfolio, event.event_id].filter(Boolean).join(" · "),
-    verdict: `${sentence(data.metrics[event.threshold_metric])}: ${event.value_words}, against a threshold of ${event.threshold_words}.${doubt}`,
-    advice: advice(event),
+    verdict: `${event.verdict ?? ""}${doubt}`,
+    advice: event.advice,
     evidence: `Evidence: ${event.evidence} (${data.evidence[event.evidence]})${event.through && `, data through ${event.through}`}. ${event.note}`,
     assumed: event.assumed && `Assumed, because the calendar leaves them blank: ${event.assumed}.`,
   };

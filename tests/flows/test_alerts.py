@@ -23,7 +23,7 @@ def test_an_alert_is_raised_once_and_clears_only_at_ok(operator, hooks, monkeypa
         assert len(hooks.received) == sent
     assert kinds(operator) == [("gala", "raised"), ("gala", "cleared")]
     raised = hooks.bodies("office")[0]
-    for fact in ("Event gala", "2026-06-01", "0.48", "threshold of 0.4", "from 100 to 1,200", "Evidence: measured"):
+    for fact in ("Event gala", "2026-06-01", "0.48", "threshold of 0.4", "from 100 to 1,200", "What moved: the event"):
         assert fact in raised
 
 

@@ -1,0 +1,108 @@
+"""An event's decision in words, the same in the terminal, an alert and the report. A row is a score with advice."""
+
+import textwrap
+from collections.abc import Mapping
+from shlex import quote
+from typing import Any
+
+import pandas as pd
+
+from reports import words
+from risk.advice import ranked
+from risk.thresholds import Policy, Threshold
+from risk.waves import Wave
+from warehouse.places import name_of
+
+Row = Mapping[Any, Any]
+
+FIRST_DECISIONS = 3
+LINE_WIDTH = 110
+
+
+def risk(row: Row) -> str:
+    chance = words.one_in(row["attendee_risk"])
+    share = f"About {chance} guests" if chance.startswith("1 in") else f"{words.sentence(chance)} of guests"
+    infections = row["expected_infections"]
+    in_all = f"{words.number(round(infections))} people in all" if infections >= 1.5 else "one person or none in all"
+    days = f", {words.ordinary_days(row['relative_risk'])}" if row["background_infections"] else ""
+    return f"{share} would be infected{days}: {in_all}."
+
+
+def verdict(row: Row) -> str:
+    """Without a full stop."""
+    metric = row["threshold_metric"]
+    value, limit = words.against(metric, row["value"], row["threshold"])
+    chance = f"chance of being over its threshold of {limit} on the day is {words.percent(row['probability_over'])}"
+    if metric == "attendee_risk":
+        return f"The {chance}"
+    return f"{words.sentence(words.METRIC_NAMES[metric])}: {value}. The {chance}"
+
+
+def recommendation(row: Row) -> str:
+    if row["status"] == "ok":
+        return "Nothing needs to change."
+    return f"{remedy(row)} Decide {when(row)}."
+
+
+def remedy(row: Row) -> str:
+    if pd.isna(row["advice"]):
+        return "No measure is left to try: move it, or accept the risk."
+    value = words.metric_value(row["threshold_metric"], row["advice_value"])
+    if row["advice_status"] == "ok":
+        return f"Recommended: {row['advice']}, which brings it to {value}."
+    shortfall = {
+        "over": "Nothing feasible is enough: move it, or accept the risk.",
+        "watch": "Nothing feasible brings it well under.",
+        "unknown": "Nothing feasible is sure to be enough without local data.",
+    }[row["advice_status"]]
+    return f"{shortfall} The best is {row['advice']}, which brings it to {value}."
+
+
+def when(row: Row) -> str:
+    return f"by {words.day(row['decide_by'])}" if row["decide_by"] > row["as_of"] else "now"
+
+
+def standing(row: Row) -> str:
+    """Blank for an event that gives its own incidence."""
+    if pd.isna(row["standing"]):
+        return ""
+    return f"Infection in {name_of(row['main_place'])} that day is expected to be {words.standing(row['standing'])}."
+
+
+def today(wave: Wave) -> str:
+    level = f"about {words.number(wave.past[-1])} infections a day per million"
+    return f"{level}, {words.trend(wave.trend)}, and {words.standing(wave.standing_today)}"
+
+
+def default_threshold_note(policy: Policy, scores: pd.DataFrame) -> str:
+    """Blank unless a threshold that nobody chose puts most events over."""
+    by_default = (scores["threshold_metric"] == Threshold.metric) & (scores["threshold"] == Threshold.limit)
+    over = int((by_default & (scores["status"] == "over")).sum())
+    if policy.chosen or over <= len(scores) / 2:
+        return ""
+    return (
+        f"No policy is chosen, and the default of 1 in 1,000 attendees, meant for a vulnerable audience, puts {over:,}"
+        f" of {words.counted(len(scores), 'event')} over. Run `eventrisk thresholds` to compare, then set a policy."
+    )
+
+
+def opening(policy: Policy, scores: pd.DataFrame) -> list[str]:
+    """What a run says in the terminal: the first decisions, the alerts that are held, and any word on the policy."""
+    due = ranked(scores[scores["status"].isin(("over", "unknown")) & scores["value"].notna()])
+    first, lines = due.head(FIRST_DECISIONS).to_dict("records"), []
+    if first:
+        lines.append("\nDecide first, by how soon, how likely and how many infections:")
+    for rank, row in enumerate(first, 1):
+        about = f"{words.day(row['date'])}, {name_of(row['location'])}, {row['attendance']:,} people"
+        lines.append(words.one_line(f"{rank}. {row['name']} ({row['event_id']}): {about}"))
+        for text in (f"{risk(row)} {verdict(row)}.", recommendation(row)):
+            lines += textwrap.wrap(text, LINE_WIDTH, initial_indent="   ", subsequent_indent="   ")
+    if first:
+        lines.append(
+            words.one_line(f"For other ways, and better weeks: eventrisk advise {quote(first[0]['event_id'])}")
+        )
+    if held := int(scores["held"].sum()):
+        lines.append(f"\nHeld until the event is nearer: {words.counted(held, 'alert')}.")
+    if note := default_threshold_note(policy, scores):
+        lines += ["", *textwrap.wrap(note, LINE_WIDTH)]
+    return lines

@@ -1,0 +1,21 @@
+import pytest
+
+from reports import decisions, words
+
+
+def test_a_risk_is_said_as_people_say_it():
+    row = {"attendee_risk": 0.00714, "expected_infections": 7.14, "background_infections": 1.4, "relative_risk": 5.1}
+    assert decisions.risk(row).startswith("About 1 in 140 guests would be infected, like five ordinary days")
+
+
+@pytest.mark.parametrize(("chance", "said"), [(0, "under 5%"), (0.62, "60%"), (0.94, "95%"), (1, "over 95%")])
+def test_a_chance_is_never_a_certainty(chance, said):
+    assert words.percent(chance) == said
+
+
+@pytest.mark.parametrize(
+    ("share", "said"),
+    [(0.02, "among the lowest"), (0.2, "lower than on 8 in 10"), (0.52, "typical"), (0.9, "higher than on 9 in 10")],
+)
+def test_where_a_level_stands(share, said):
+    assert words.standing(share).startswith(said)
