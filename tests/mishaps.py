@@ -7,7 +7,10 @@ import signal
 import sys
 
 from eventrisk import cli
+from flows.failures import Attempt
+from flows.hosting import watchdog
 from tests.made_up import TODAY
+from tests.unhosted import without_prefect
 
 # The process is killed in the named function: as it is called, as it returns, or before a line with this text.
 KILL_POINTS = (
@@ -40,6 +43,13 @@ def killed(home, feed, notify, point):
     _refresh(home, feed, notify)
 
 
+def watched(home, notify, hangs):
+    """As on a worker, a run that never ends or is killed."""
+    os.environ.update(EVENTRISK_NOTIFY=notify, EVENTRISK_RUN_LIMIT_MINUTES="0.001" if hangs else "60")
+    with watchdog.watched(Attempt(home, TODAY), report_a_kill=True):
+        os.kill(os.getpid(), signal.SIGSTOP if hangs else signal.SIGKILL)
+
+
 def cramped(home, feed, notify, largest_file):
     resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
     sys.stderr = sys.stdout = open(os.devnull, "w")  # noqa: PTH123, SIM115
@@ -47,5 +57,6 @@ def cramped(home, feed, notify, largest_file):
 
 
 def _refresh(home, feed, notify):
+    without_prefect()
     os.environ["EVENTRISK_NOTIFY"] = notify
     sys.exit(cli.run(["refresh", "--home", str(home), "--feed", str(feed), "--as-of", str(TODAY)]))

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 import requests
 
+from flows.hosting.server import use_configured_server
 from tests.made_up import varied_events
 
 BIN = Path(sys.executable).parent
@@ -27,21 +29,34 @@ def running(*command, **options):
             process.kill()
 
 
+def apart_from_prefect(folder):
+    own = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return own | {"PREFECT_HOME": str(folder / "their-prefect")}
+
+
 def eventually(check, seconds=180):
     deadline = time.monotonic() + seconds
     while not (found := check()):
         assert time.monotonic() < deadline
-        time.sleep(0.5)
+        time.sleep(1)
     return found
 
 
-def test_serve_fires_on_its_cron_scores_and_stops_cleanly(user, feed, free_port, tmp_path):
-    user.plan({"event_id": "a", "date": SOON})
+def test_serve_makes_up_a_missed_night_stops_a_hung_run_and_ends_cleanly(
+    operator, feed, home, hooks, free_port, tmp_path
+):
+    operator.plan({"event_id": "a", "date": SOON, "threshold": 1})
+    operator.refresh(date.today() - timedelta(2))
+    operator.plan({"event_id": "a", "date": SOON, "threshold": 1e-9})
+    for package in ("flows", "reports"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").touch()
+    theirs = tmp_path / "theirs.db"
+    (tmp_path / "prefect.toml").write_text(f'[server.database]\nconnection_url = "sqlite+aiosqlite:///{theirs}"')
     port, pipes = free_port(), {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | {
-        "EVENTRISK_FEED": str(feed)
-    }
-    with running("eventrisk", "serve", "--cron", "* * * * *", "--port", port, env=env, cwd=tmp_path, **pipes) as serve:
+    env = apart_from_prefect(tmp_path) | {"EVENTRISK_FEED": str(feed), "EVENTRISK_NOTIFY": hooks.url("office")}
+    command = "eventrisk", "serve", "--cron", "* * * * * */10", "--port", port
+    with running(*command, env=env, cwd=tmp_path, **pipes) as serve:
         address = f"http://127.0.0.1:{port}"
         assert address in serve.stdout.readline()
         assert "<html" in requests.get(address).text
@@ -49,20 +64,53 @@ def test_serve_fires_on_its_cron_scores_and_stops_cleanly(user, feed, free_port,
         def ask(path, **filters):
             return requests.post(f"{address}/api/{path}/filter", json=filters).json()
 
-        eventually(lambda: ask("flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}}))
-        assert user.sql("select event_id, status, as_of from latest_scores") == [("a", "over", str(date.today()))]
+        def runs(*states):
+            return eventually(lambda: ask("flow_runs", flow_runs={"state": {"type": {"any_": states}}}))
+
+        runs("RUNNING", "COMPLETED")
+        (home / "eventrisk.toml").write_text("run_limit_minutes = 0.001")
+        runs("COMPLETED")
+        assert operator.sql("select event_id, status, as_of from latest_scores") == [("a", "over", str(date.today()))]
         assert "over: 1" in ask("artifacts")[0]["data"]
-        [event] = eventually(lambda: ask("events", filter={"event": {"prefix": ["eventrisk."]}})["events"])
-        assert event["event"] == "eventrisk.alert.raised"
+        eventually(lambda: ask("events", filter={"event": {"name": ["eventrisk.alert.raised"]}})["events"])
+        assert runs("CRASHED")[0]["auto_scheduled"]
+        assert "still going after" in hooks.bodies("office")[-1]
         serve.send_signal(signal.SIGTERM)
-        assert "Traceback" not in serve.communicate(timeout=60)[0]
-        assert serve.returncode == 0
+        said = serve.stdout.read()
+        assert ("was missed" in said, "Traceback" in said, serve.wait(60)) == (True, False, 0)
+    assert not theirs.exists()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", port))
 
 
-def test_the_prefect_yaml_deployment_runs_on_a_worker(operator, prefect_api, feed, monkeypatch, tmp_path):
-    operator.plan({"event_id": "a", "date": SOON})
+def test_the_server_in_the_users_profile_is_used(prefect_api, tmp_path, monkeypatch):
+    (tmp_path / "profiles.toml").write_text(f'active = "work"\n[profiles.work]\nPREFECT_API_URL = "{prefect_api}"')
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
+    monkeypatch.delenv("PREFECT_API_URL")
+    use_configured_server()
+    assert os.environ["PREFECT_API_URL"] == prefect_api
+
+
+def test_secrets_reach_no_output_file_or_prefect_record(hosted, hooks, web, feed, home, monkeypatch):
+    private = f"http://user:hun#ter2@{web.address}/private-hunter2/hunter2.ics?key=hunter2"
+    monkeypatch.setenv("EVENTRISK_NOTIFY", f"json://user:hunter2@{hooks.address}/down nonsense://hunter2")
+    for setting in ("CALENDAR", "SIGNALS", "HEARTBEAT"):
+        monkeypatch.setenv(f"EVENTRISK_{setting}", private)
+    hooks.down, web.answers = {"down"}, [(403, {}, b""), (200, {}, feed.read_bytes()), (403, {}, b"")]
+    hosted.plan({"event_id": "a"})
+    said = [hosted.run("refresh", "--feed", private, "--as-of", "2026-04-27") for _ in range(2)]
+    assert [(result.code, "answered 403" in result.err) for result in said] == [(1, True), (0, True)]
+    said += [hosted.run("alerts", "--test"), hosted.run("status")]
+    assert "ter2" not in str([*said, *(hosted.sql(f"from {table}") for table in ("runs", "alerts", "store.feeds"))])
+    files = [
+        path for folder in (home, Path(os.environ["PREFECT_HOME"])) for path in folder.rglob("*") if path.is_file()
+    ]
+    assert {"prefect.db", "report.html"} < {path.name for path in files}
+    assert not [path for path in files if re.search(b"hun#?ter2", path.read_bytes())]
+
+
+def test_the_prefect_yaml_deployment_runs_on_a_worker(hosted, prefect_api, feed, monkeypatch, tmp_path):
+    hosted.plan({"event_id": "a", "date": SOON})
     monkeypatch.setenv("EVENTRISK_FEED", str(feed))
     monkeypatch.setenv("PREFECT_WORKER_QUERY_SECONDS", "1")
     worker = "prefect", "worker", "start", "--pool", "eventrisk", "--type", "process", "--install-policy", "never"
@@ -79,16 +127,16 @@ def test_the_prefect_yaml_deployment_runs_on_a_worker(operator, prefect_api, fee
         eventually(lambda: state() not in ("SCHEDULED", "PENDING", "RUNNING"))
         assert state() == "COMPLETED"
     assert deployment["schedules"][0]["schedule"]["cron"] == "30 7 * * *"
-    assert operator.sql("select event_id from latest_scores") == [("a",)]
+    assert hosted.sql("select event_id from latest_scores") == [("a",)]
 
 
-def test_a_dask_cluster_gives_identical_scores(operator, free_port, tmp_path, monkeypatch):
+def test_a_dask_cluster_gives_identical_scores(hosted, free_port, tmp_path, monkeypatch):
     from distributed import Client
 
     from flows.hosting import cluster as batching
 
     varied_events(400, places=("GBR", "USA", "DEU", "SWE")).to_csv(tmp_path / "many.csv", index=False)
-    operator.ok("events", "import", tmp_path / "many.csv")
+    hosted.ok("events", "import", tmp_path / "many.csv")
     address = f"tcp://127.0.0.1:{(port := free_port())}"
     with ExitStack() as cluster:
         local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -97,13 +145,13 @@ def test_a_dask_cluster_gives_identical_scores(operator, free_port, tmp_path, mo
             cluster.enter_context(
                 running("dask", "worker", address, "--nthreads=1", "--no-nanny", *local, cwd=tmp_path)
             )
-        operator.refresh()
-        alone = operator.sql("from latest_scores")
+        hosted.refresh()
+        alone = hosted.sql("from latest_scores")
         monkeypatch.setenv("EVENTRISK_DASK_SCHEDULER", address)
         monkeypatch.setattr(batching, "CLUSTER_BATCH", 70)
         client = cluster.enter_context(Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=60)
-        assert "Dask" not in operator.refresh().err
+        assert "Dask" not in hosted.refresh().err
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert (sum(done.values()), min(done.values()) > 0) == (6, True)
-    assert operator.sql("from latest_scores") == alone
+    assert hosted.sql("from latest_scores") == alone

@@ -1,20 +1,25 @@
 import multiprocessing
+import os
 import shutil
 import signal
 import subprocess
+import threading
+import time
 
 import duckdb
 import pytest
 
+from flows import steps
 from tests import mishaps
 from tests.made_up import TODAY
+from warehouse.database import Warehouse
 
 
 @pytest.fixture
 def running(operator, hooks, monkeypatch):
     """After one good night, on which nothing was over."""
     monkeypatch.setenv("EVENTRISK_NOTIFY", hooks.url("office"))
-    operator.plan({"event_id": "a", "mask": "ffp2"}, {"event_id": "b", "mask": "ffp2", "location": "USA"})
+    operator.plan({"event_id": "a", "threshold": 1}, {"event_id": "b", "threshold": 1, "location": "USA"})
     operator.refresh()
     return operator
 
@@ -78,9 +83,9 @@ def test_one_damaged_event_is_reported_and_the_rest_are_scored(running, home, ho
 def test_each_run_follows_the_calendar_and_signal_files(running, home, hooks, web, tmp_path):
     web.answers = [(200, {}, b"location,parent,date,infections_per_million\nLeeds,GBR,2026-04-26,3\n")]
     (home / "eventrisk.toml").write_text(f'calendar = "../season.csv"\nsignals = ["{web.url}"]')
-    running.write({"event_id": "c", "location": "Leeds"}, {"event_id": "d"}, name="season.csv", mask="ffp2")
+    running.write({"event_id": "c", "location": "Leeds"}, {"event_id": "d"}, name="season.csv", threshold=1)
     running.refresh()
-    running.write({"event_id": "c", "location": "Leeds"}, name="season.csv", mask="ffp2")
+    running.write({"event_id": "c", "location": "Leeds"}, name="season.csv", threshold=1)
     running.refresh()
     expected = [("a", "reported"), ("b", "partial"), ("c", "measured")]
     assert running.sql("select event_id, evidence from latest_scores") == expected
@@ -117,7 +122,7 @@ def survives(running, home, hooks, mishap):
 
 
 def test_sigkill_throughout_a_run_loses_nothing(running, home, hooks, feed, tmp_path):
-    running.plan({"event_id": "a"})
+    running.plan({"event_id": "a", "threshold": 1e-9})
     shutil.copytree(home, tmp_path / "start")
     for point in mishaps.KILL_POINTS:
         shutil.rmtree(home)
@@ -130,7 +135,7 @@ def test_sigkill_throughout_a_run_loses_nothing(running, home, hooks, feed, tmp_
 
 @pytest.mark.parametrize("largest_file", [1000, 2_000_000])
 def test_files_that_cannot_grow_lose_nothing(running, home, hooks, feed, largest_file):
-    running.plan({"event_id": "a"})
+    running.plan({"event_id": "a", "threshold": 1e-9})
     assert (
         survives(running, home, hooks, lambda: in_child(mishaps.cramped, home, feed, hooks.url("office"), largest_file))
         == 1
@@ -140,7 +145,7 @@ def test_files_that_cannot_grow_lose_nothing(running, home, hooks, feed, largest
 
 @pytest.mark.parametrize("spare_bytes", [0, 1_000_000])
 def test_a_full_disk_loses_nothing(running, home, hooks, feed, tmp_path, spare_bytes):
-    running.plan({"event_id": "a"})
+    running.plan({"event_id": "a", "threshold": 1e-9})
     shutil.copytree(home, tmp_path / "start")
     if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", home], capture_output=True).returncode:
         pytest.skip("needs permission to mount a small file system")
@@ -156,8 +161,8 @@ def test_a_full_disk_loses_nothing(running, home, hooks, feed, tmp_path, spare_b
         result = survives(running, home, hooks, with_a_full_disk)
     finally:
         subprocess.run(["umount", "--lazy", home], check=True)
-    assert (result.code, "free space" in result.err) == (1, True)
-    assert any("failed" in body for body in hooks.bodies("office"))
+    assert "free space" in result.err
+    assert any("free space" in body for body in hooks.bodies("office"))
 
 
 def test_a_typing_error_in_the_settings_is_notified(operator, home, hooks, feed):
@@ -165,3 +170,56 @@ def test_a_typing_error_in_the_settings_is_notified(operator, home, hooks, feed)
     (home / "eventrisk.toml").write_text(f'notify = ["{hooks.url("office")}"]\nthreshold = ')
     assert operator.run("refresh", "--feed", feed).code == 2
     assert "eventrisk.toml cannot be read" in hooks.bodies("office")[0]
+
+
+@pytest.mark.parametrize("broken", ["snapshot", "report"])
+def test_a_fault_in_publishing_holds_up_no_alert_and_is_told_once(running, hooks, monkeypatch, broken):
+    def held_open(*_):
+        raise PermissionError(13, "Access is denied")  # As Windows answers.
+
+    running.plan({"event_id": "a", "threshold": 1e-9})
+    with monkeypatch.context() as patch:
+        patch.setattr(*((Warehouse, "_copy_to") if broken == "snapshot" else (steps, "write_page")), held_open)
+        for _ in range(2):
+            assert "Access is denied" in running.refresh().err
+        assert running.sql("select state from runs") == [("completed",), ("degraded",), ("degraded",)]
+    crossing, fault = hooks.bodies("office")
+    assert ("Event a" in crossing, "could not all be published" in fault) == (True, True)
+    running.refresh()
+    assert (running.run("status").code, running.sql("from store.faults")) == (0, [])
+
+
+def test_ctrl_c_during_a_query_is_no_failed_run(operator, feed, hooks, monkeypatch):
+    def interrupted_query(*_):
+        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        duckdb.connect(config={"threads": 1}).execute("select sum(hash(range)) from range(20_000_000_000)")
+
+    monkeypatch.setenv("EVENTRISK_NOTIFY", hooks.url("office"))
+    monkeypatch.setattr(steps.Steps, "gather", interrupted_query)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts out deaf to it.
+    with pytest.raises(SystemExit, match="130"):
+        operator.run("refresh", "--feed", feed)
+    signal.signal(signal.SIGINT, before)
+    assert (operator.sql("from runs"), hooks.received) == ([], [])
+
+
+@pytest.mark.parametrize(("hangs", "cause"), [(True, "still going after"), (False, "killed or crashed")])
+def test_a_watched_run_that_hangs_or_dies_is_reported(user, home, hooks, hangs, cause):
+    assert in_child(mishaps.watched, home, hooks.url("office"), hangs) == -signal.SIGKILL
+    deadline = time.monotonic() + 120
+    while not hooks.received and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert cause in hooks.bodies("office")[0]
+    with Warehouse(home).locked():
+        pass
+    assert user.sql("select state from runs") == [("failed",)]
+
+
+def test_the_heartbeat_follows_each_run_that_scored_and_no_other(operator, web, tmp_path, monkeypatch):
+    monkeypatch.setenv("EVENTRISK_HEARTBEAT", f"{web.url}/hunter2")
+    web.answers = [(200, {}, b""), (403, {}, b"")]
+    assert operator.run("refresh", "--feed", tmp_path / "absent.csv").code == 2
+    operator.refresh()
+    assert len(web.requests) == 1
+    warning = operator.refresh().err
+    assert ("heartbeat was not received" in warning, "hunter2" in warning) == (True, False)

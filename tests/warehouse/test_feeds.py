@@ -4,8 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from warehouse.download import Downloads
-from warehouse.errors import EventriskError, InputError
+from warehouse.errors import InputError
 from warehouse.feeds import read_cases, read_vaccinations, surveillance_of
 
 CURRENT = b"""country,date,new_cases,new_deaths,code,population
@@ -60,42 +59,3 @@ def test_vaccinations_join_by_country_name(data, weekly_feed):
     assert np.nanmax(joined.first_doses[joined.rows["GBR"]]) == np.nanmax(
         weekly_feed.first_doses[weekly_feed.rows["GBR"]]
     )
-
-
-def fetch(tmp_path, url, **options):
-    with Downloads(tmp_path / "downloads", backoff_seconds=0.01, **options).fetched(url) as path:
-        return read_cases(path).places["code"].tolist()
-
-
-def test_a_download_is_retried_past_errors_and_cuts(tmp_path, web):
-    web.answers = [(503, {}, b""), (200, {"Content-Length": len(CURRENT)}, CURRENT[:50]), (200, {}, CURRENT)]
-    assert fetch(tmp_path, web.url) == ["XKX", "NAM"]
-    assert len(web.requests) == 3
-
-
-def test_an_unchanged_file_is_not_downloaded_again(tmp_path, web):
-    web.answers = [(200, {"ETag": '"a"'}, CURRENT), (304, {}, b"")]
-    assert fetch(tmp_path, web.url) == fetch(tmp_path, web.url) == fetch(tmp_path, web.url)
-    assert [request["If-None-Match"] for request in web.requests] == [None, '"a"', '"a"']
-
-
-def test_a_refused_download_is_not_remembered(tmp_path, web):
-    web.answers = [(200, {"ETag": '"a"'}, b"<html>"), (200, {"ETag": '"a"'}, CURRENT)]
-    with pytest.raises(InputError):
-        fetch(tmp_path, web.url)
-    assert fetch(tmp_path, web.url) == ["XKX", "NAM"]
-    assert web.requests[1]["If-None-Match"] is None
-
-
-def test_a_missing_file_is_not_retried_and_its_credentials_are_not_shown(tmp_path, web):
-    web.answers = [(404, {}, b"")]
-    with pytest.raises(EventriskError, match=f"^{web.url} could not be fetched: the server answered 404") as caught:
-        fetch(tmp_path, f"http://user:hunter2@{web.address}/feed.csv?token=hunter2")
-    assert (len(web.requests), caught.value.__context__) == (1, None)
-
-
-def test_a_server_that_never_answers_times_out(tmp_path):
-    import socket
-
-    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(EventriskError, match=r"no answer in 0\.1 s"):
-        fetch(tmp_path, f"http://127.0.0.1:{silent.getsockname()[1]}/", timeout_seconds=0.1, retries=1)

@@ -58,7 +58,7 @@ def read_levels(pages: Pages) -> pd.DataFrame:
     for title, wanted in (("pathogen_target", "SARS-CoV-2"), ("period", "All Results")):
         if title in rows:
             rows = rows[rows[title] == wanted]
-    keys = [codes(rows["state_territory"], _place).rename("place"), days(rows["week_end"])]
+    keys = [codes(rows["state_territory"], _place).rename("place"), days(rows["week_end"]).rename("week_end")]
     states = numbers(rows["level"]).groupby(keys).median().dropna().reset_index()
     weeks = states.groupby("week_end")["level"]
     nation = weeks.median()[weeks.count() >= STATES_FOR_A_NATIONAL_LEVEL].reset_index().assign(place="USA")

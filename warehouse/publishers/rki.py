@@ -17,7 +17,7 @@ def read_wastewater(pages: Pages) -> pd.DataFrame:
     if "typ" in rows:
         rows = rows[rows["typ"] == "SARS-CoV-2"]
     dated = days(rows["datum"])
-    week_end = dated - pd.to_timedelta((dated.dt.weekday - WEDNESDAY) % 7, unit="D")
+    week_end = dated - pd.to_timedelta((dated.dt.day_of_week - WEDNESDAY) % 7, unit="D")
     return observations("wastewater", "wastewater", "DEU", week_end, numbers(rows["viruslast"]))
 
 
@@ -25,7 +25,7 @@ def read_admissions(pages: Pages) -> pd.DataFrame:
     """With RKI's allowance for late reports. The newest days have none yet, and would read as a fall."""
     rows = table(pages, "Datum", "Bundesland_Id", "Altersgruppe", SO_FAR, EXPECTED)
     rows = rows.assign(day=days(rows["Datum"]))
-    rows = rows[(rows["Altersgruppe"] == "00+") & (rows["day"].dt.weekday == SUNDAY)]
+    rows = rows[(rows["Altersgruppe"] == "00+") & (rows["day"].dt.day_of_week == SUNDAY)]
     expected = numbers(rows[EXPECTED])
     settled = numbers(rows[SO_FAR]).where(rows["day"] < rows["day"][expected.notna()].max())
     place = numbers(rows["Bundesland_Id"]).map(PLACES)

@@ -49,7 +49,7 @@ def _daily(pages: Pages) -> pd.Series:
 
 def _sundays(kind: str, weekly: pd.Series, sample_size: float) -> pd.DataFrame:
     day = weekly.index.to_series()
-    return observations(kind, kind, "GBR", day.where(day.dt.weekday == SUNDAY), weekly, sample_size)
+    return observations(kind, kind, "GBR", day.where(day.dt.day_of_week == SUNDAY), weekly, sample_size)
 
 
 def _file(metric: str, read: Callable[[Pages], pd.DataFrame]) -> File:
