@@ -17,7 +17,7 @@ PLACES_CREDIT = "Places from GeoNames, licensed CC BY 4.0."
 def indicators(outlook: Outlook) -> list[tuple[str, str]]:
     """Each one's name, and its last date in words. One from another place says which."""
     named = []
-    for trace in getattr(outlook, "indicators", ()):
+    for trace in outlook.indicators:
         about = [PUBLISHERS[trace.source].name if trace.source in PUBLISHERS else OTHER_SOURCES[trace.source]]
         if trace.location != outlook.code:
             about.append(name_of(trace.location))
@@ -29,5 +29,5 @@ def credits(outlooks: Iterable[Outlook], simulated: bool) -> list[str]:
     """For the publishers that these outlooks use. Nobody published simulated data."""
     if simulated:
         return [PLACES_CREDIT]
-    used = {trace.source for outlook in outlooks for trace in getattr(outlook, "indicators", ())}
+    used = {trace.source for outlook in outlooks for trace in outlook.indicators}
     return [FEED_CREDIT, *(PUBLISHERS[source].credit for source in sorted(used & PUBLISHERS.keys())), PLACES_CREDIT]

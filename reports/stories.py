@@ -15,7 +15,7 @@ def told(alerts: Sequence[Mapping[str, Any]]) -> list[Told]:
     """
     groups: dict[object, list[Mapping[str, Any]]] = {}
     for position, alert in enumerate(alerts):
-        groups.setdefault((alert["kind"], alert.get("story") or position), []).append(alert)
+        groups.setdefault((alert["kind"], alert["story"]) if alert.get("story") else position, []).append(alert)
     return [_story(group) if len(group) > 1 else {**group[0], "alerts": group} for group in groups.values()]
 
 

@@ -63,10 +63,7 @@ def chart(outlook: Outlook, wave: Wave) -> Chart:
         path(-back, past),
         path(ahead, future),
         path(np.r_[ahead, ahead[::-1]], np.r_[low, high[::-1]]),
-        [
-            path(days_to(trace.dates), MILLION * trace.incidence, GAP_DAYS)
-            for trace in getattr(outlook, "indicators", ())
-        ],
+        [path(days_to(trace.dates), MILLION * trace.incidence, GAP_DAYS) for trace in outlook.indicators],
         float(_x(np.zeros(1)).item()),
         list(zip(y(ticks).round(1), ticks, strict=True)),
         list(zip(_x(days_to(firsts)).round(1), firsts, strict=True)),

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 USUAL_POLICY = "standard"
 COMMENT_WIDTH = 100
 OWNER_ONLY = 0o600  # The file can hold passwords.
-TEST_MESSAGE = {"kind": "raised", "title": "Test message", "message": "Alerts from eventrisk will arrive here."}
+TEST_MESSAGE = {"title": "Test message", "message": "Alerts from eventrisk will arrive here."}
 
 
 def init(

@@ -74,7 +74,7 @@ const barLayout = most => ({
 function funnel(event) {
   const steps = [
     ["Infectious ticket holders", event.infectious_ticket_holders, GREY],
-    ["Stopped at the door", Math.max(event.infectious_ticket_holders - event.infectious_admitted, 0), GREY],
+    ["Stay home or are stopped", Math.max(event.infectious_ticket_holders - event.infectious_admitted, 0), GREY],
     ["Infectious and admitted", event.infectious_admitted, GREY],
     ["Infected through the air", event.aerosol_infections, BLUE],
     ["Infected at close range", event.close_range_infections, BLUE],

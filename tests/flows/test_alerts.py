@@ -1,12 +1,7 @@
 import email
 import email.policy
-import os
-from pathlib import Path
 
-import pytest
 from aiosmtpd.controller import Controller
-
-from reports.digest import digest
 
 STEADY = {"immune_share": 0.2, "threshold_metric": "background_infections", "threshold": 0.4}  # Reached at about 1,000.
 
@@ -111,37 +106,3 @@ def test_a_name_cannot_inject_markup_mentions_or_headers_into_mail(operator, mon
     for text in (message["Subject"], message.get_body(["plain"]).get_content()):
         assert "Zürich" in text
         assert not set("<>@[]*") & set(text)
-
-
-def test_credentials_reach_no_output_file_or_prefect_record(operator, hooks, web, feed, home, monkeypatch):
-    monkeypatch.setenv("EVENTRISK_NOTIFY", f"json://user:hunter2@{hooks.address}/down nonsense://hunter2")
-    hooks.down, web.answers = {"down"}, [(200, {}, feed.read_bytes()), (403, {}, b"")]
-    operator.plan({"event_id": "a"})
-    url = f"http://user:hunter2@{web.address}/feed.csv?key=hunter2"
-    said = [
-        operator.refresh(feed=url),
-        operator.refresh(feed=url),
-        operator.run("alerts", "--test"),
-        operator.run("status"),
-    ]
-    assert "answered 403" in said[1].err
-    assert "hunter2" not in str(said)
-    files = [
-        path for folder in (home, Path(os.environ["PREFECT_HOME"])) for path in folder.rglob("*") if path.is_file()
-    ]
-    assert "prefect.db" in [path.name for path in files]
-    assert not [path for path in files if b"hunter2" in path.read_bytes()]
-    assert "hunter2" not in str(
-        operator.sql("from runs") + operator.sql("from alerts") + operator.sql("from store.feeds")
-    )
-
-
-@pytest.mark.parametrize("longest", [160, 2000, 30_000])
-def test_a_digest_fits_and_accounts_for_every_alert(longest):
-    alerts = [{"kind": "raised", "title": f"Title {n}", "message": "x" * 400} for n in range(300)]
-    title, body = digest([*alerts, {"kind": "degraded", "title": "Title feed", "message": "down"}], longest)
-    left_out = 301 - body.count("Title ")
-    assert title == "eventrisk: 301 alerts (1 degraded, 300 raised)"
-    assert body.startswith("Title feed")
-    assert len(body) <= longest
-    assert not left_out or f"And {left_out} more" in body

@@ -19,3 +19,14 @@ def test_a_chance_is_never_a_certainty(chance, said):
 )
 def test_where_a_level_stands(share, said):
     assert words.standing(share).startswith(said)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(0, "0"), (0.000123, "0.00012"), (2.5, "2.5"), (99.7, "100"), (12_345, "12,000")]
+)
+def test_numbers_are_rounded_for_people(value, text):
+    assert words.number(value) == text
+
+
+def test_a_value_just_over_its_threshold_does_not_read_as_equal():
+    assert words.against("attendee_risk", 0.001002, 0.001) == ("1 in 998", "1 in 1,000")

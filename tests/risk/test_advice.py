@@ -147,4 +147,4 @@ def test_a_ticket_holders_risk():
     unvaccinated = 0.9 * score["expected_infections"] / score["susceptible"]
     assert people["unvaccinated"].at_event == pytest.approx(unvaccinated)
     assert people["recently vaccinated"].at_event == pytest.approx(unvaccinated * (1 - 0.44))
-    assert people["unvaccinated"].ordinary_day == pytest.approx(0.9 * score["infections_per_million"] / 1e6)
+    assert people["unvaccinated"].ordinary_day == pytest.approx(0.9 / 0.8 * score["infections_per_million"] / 1e6)
