@@ -47,7 +47,11 @@ VIEWS = {
                   scaled_infections / coalesce(infectors, greatest(infectious_admitted, 1)) / nullif(contacts, 0)
                       AS attack_rate,
                   CASE WHEN attack_rate < 1 THEN 0 - ln(1 - attack_rate) / hours_with_each END
-                      AS implied_beta
+                      AS implied_beta,
+                  CASE WHEN scaled_infections > infections_p975 THEN 'above the 97.5% quantile'
+                       WHEN scaled_infections > infections_p50 THEN 'above the median'
+                       WHEN scaled_infections = infections_p50 THEN 'at the median'
+                       WHEN scaled_infections < infections_p50 THEN 'below the median' END AS standing
            FROM store.outcomes LEFT JOIN (
                FROM store.scores SEMI JOIN store.outcomes USING (event_id) WHERE value IS NOT NULL
                QUALIFY row_number() OVER (PARTITION BY event_id ORDER BY as_of DESC, run_id DESC) = 1
@@ -65,6 +69,8 @@ VIEWS = {
             "observed_to_expected": "Scaled infections divided by expected.",
             "implied_beta": "The rate an hour for each contact (event R's β) that gives the scaled infections,"
             " from the known infectors or else the expected, at least 1. Blank if no rate does.",
+            "standing": "Where the scaled infections fell in the prediction: below the median, at the median,"
+            " above the median, or above the 97.5% quantile.",
         },
     ),
 }
