@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from forecasting.world import World
+from forecasting.situation import situation_of
 from risk.inputs import resolve
 from risk.scoring import Scorer
 from tests import monte_carlo
 from tests.made_up import TODAY, validated, varied_events
 from warehouse.feeds import read_cases, surveillance_of
+from warehouse.geography import gazetteer
 
 DATA = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/data")
 TIMED, JUDGED, REFERENCE_DRAWS = 10_000, 200, 1_000_000
@@ -41,8 +42,8 @@ def errors(estimate: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
 if __name__ == "__main__":
     feed = surveillance_of(read_cases(DATA / "feed-2026-04.csv.gz"))
     codes = [place.code for place in sorted(feed.places, key=lambda place: -place.population)[:50]]
-    world = World(feed, TODAY)
-    scorer = Scorer(TODAY, {code: world.outlook(code, 365) for code in codes})
+    situation = situation_of(feed, TODAY, (), gazetteer(feed))
+    scorer = Scorer(TODAY, {code: situation.outlook(code, 365) for code in codes})
     # Crowds stop at 2,000, since the simulation's cost grows with the crowd and the engine's does not.
     events = validated(varied_events(TIMED, places=codes, largest=2000))
 

@@ -37,7 +37,7 @@ PRIORS = {
     "susceptibility": (AT_R_OF_ONE, 0.25),
 }
 SHARE_SD = 0.3  # Of the logarithm of the share of infections: an assumption, wider than Virus Watch's interval.
-DRAWS = 512
+DRAWS = 256
 
 OTHER_CHECKOUT = """
 import datetime, pickle, sys
@@ -94,6 +94,8 @@ def main(data: Path, against: Path | None) -> None:
     in_use = [*astuple(FITTED), LATEST.susceptibility]
     fit = {"prior": medians, "fitted": np.exp(mean), "low": np.exp(mean - 1.96 * sd), "high": np.exp(mean + 1.96 * sd)}
     print(pd.DataFrame(fit | {"in use": in_use}, list(PRIORS)).round(3))
+    weights = np.exp(total - total.max())
+    print(f"The {DRAWS} weighted draws count as {weights.sum() ** 2 / (weights**2).sum():.0f}")
     without_share, _ = posterior(draws, total - likelihoods[:, -1])
     shares = (everyday.share_of_infections(scorer_with(np.exp(logs))) for logs in (mean, without_share))
     print("The five venues' share of infections: {:.0%}, or {:.0%} when it is left out of the fit".format(*shares))

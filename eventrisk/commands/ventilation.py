@@ -25,4 +25,4 @@ def fit_ventilation(
 
     found = ventilation_of(log, occupancy, volume_m3, activity, reading.options())
     show_frame(found.to_frame().T, format)
-    tell(f"To use it: eventrisk events set ID air_changes_per_hour={found['air_changes_per_hour']:.2g}")
+    tell(f"For events in this room, put {found['air_changes_per_hour']:.2g} in the calendar's air_changes_per_hour.")

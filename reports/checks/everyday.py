@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.stats import nbinom
 
@@ -57,9 +59,14 @@ def everyday() -> Iterator[Check]:
 
 def share_of_infections(scorer: Scorer) -> float:
     """The same people infect and are infected, so the share does not depend on the incidence."""
-    outcome = scorer.outcome(calendar_of([ORDINARY | {"type": kind} for kind in MINUTES]))
+    outcome = scorer.outcome(_everyday_venues())
     visits_a_day = np.array(list(MINUTES.values())) / 60 / outcome.gathering.hours
     return float(visits_a_day @ outcome.relative_risk)
+
+
+@cache
+def _everyday_venues() -> pd.DataFrame:
+    return calendar_of([ORDINARY | {"type": kind} for kind in MINUTES])
 
 
 def given_one_infector(outcome: Outcome, counts: range) -> Array:

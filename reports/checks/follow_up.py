@@ -13,9 +13,8 @@ from scipy.stats import nbinom
 
 from forecasting.outlook import LEAD_DAYS
 from forecasting.surveillance import MILLION, Array, Surveillance
-from forecasting.world import World
 from reports import words
-from reports.checks.check import Check, calendar_of
+from reports.checks.check import Check, calendar_of, outlook_on
 from reports.checks.studies import Study
 from risk.scoring import Scorer
 
@@ -81,7 +80,7 @@ def plausible_crowds(feed: Surveillance, studies: Sequence[Study]) -> pd.DataFra
     rows = []
     for study in studies:
         day = date.fromisoformat(study.event["date"])
-        outlook = World(feed, day).outlook(study.event["location"], 1)
+        outlook = outlook_on(feed, day, study.event["location"])
         immune = Scorer(day, {outlook.code: outlook}).outcome(calendar_of([study.event])).crowd.immune.item()
         found, followed = study.controls
         method = study.controls_follow_up or study.follow_up

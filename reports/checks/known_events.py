@@ -4,18 +4,15 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from forecasting.evidence import Epidemiology
 from forecasting.outlook import LEAD_DAYS
 from forecasting.surveillance import MILLION, Surveillance
-from forecasting.world import World
 from reports import words
-from reports.checks.check import Check, Event, calendar_of
+from reports.checks.check import Check, Event, calendar_of, outlook_on
 from reports.checks.everyday import given_one_infector
 from risk.outcome import Outcome
 from risk.scoring import Scorer
 from risk.screening import CULTURE_POSITIVE
 
-PAPER = Epidemiology("paper", "paper", "paper")
 NOTICE_DAYS = 28
 
 
@@ -38,7 +35,7 @@ def albert_hall(day: date, mask_share: float) -> dict[str, Any]:
 
 
 def uk_immunity(feed: Surveillance) -> Check:
-    outlook = World(feed, date(2021, 3, 8), model=PAPER).outlook("GBR", 1)
+    outlook = outlook_on(feed, date(2021, 3, 8), "GBR", form="paper")
     return Check("% of the UK immune on 2021-03-08", 100 * (1 - 4036.5 / 5000), 100 * outlook.immunity.share[LEAD_DAYS])
 
 
@@ -76,6 +73,7 @@ def known_outcomes(feed: Surveillance) -> Iterator[Check]:
     yield _placed("Paris, 2021-05-29", 3, _outcome(feed, paris), assumed)
 
     # Kolen et al., Table 4.
+    immune = outlook_on(feed, date(2021, 3, 7), "NLD").immunity.share[LEAD_DAYS]
     for name, kind, people, hours, prevalence, confirmed, possible in (
         ("I", "theatre", 815, 4.4, 0.0056, 0, 0),
         ("II", "concert", 2341, 4.3, 0.0061, 0, 4),
@@ -89,7 +87,7 @@ def known_outcomes(feed: Surveillance) -> Iterator[Check]:
             "attendance": people,
             "duration_hours": hours,
         }
-        event |= {"test": "pcr", "test_days_before": 1, "symptom_check": True}
+        event |= {"test": "pcr", "test_days_before": 1, "symptom_check": True, "immune_share": immune}
         outcome = _outcome(feed, event | {"infections_per_million": MILLION * prevalence / CULTURE_POSITIVE.sum()})
         assumed = f"the {kind} preset on 2021-03-07, no masks, a test the day before, and the paper's prevalence"
         yield _placed(f"Fieldlab type {name}, confirmed", confirmed, outcome, assumed)
@@ -114,5 +112,7 @@ def _placed(name: str, observed: int, outcome: Outcome, assumed: str) -> Check:
 
 def _outcome(feed: Surveillance, event: Event, notice_days: int = 0, form: str = "default") -> Outcome:
     as_of = event["date"] - timedelta(notice_days)
-    outlook = World(feed, as_of, model=Epidemiology(form, form, form)).outlook(event["location"], notice_days + 1)
-    return Scorer(as_of, {outlook.code: outlook}, screening=form, transmission=form).outcome(calendar_of([event]))
+    outlooks = {}
+    if "infections_per_million" not in event or "immune_share" not in event:
+        outlooks[event["location"]] = outlook_on(feed, as_of, event["location"], notice_days + 1, form)
+    return Scorer(as_of, outlooks, screening=form, transmission=form).outcome(calendar_of([event]))
