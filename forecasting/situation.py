@@ -129,9 +129,10 @@ class Situation:
 
     @cached_property
     def _forecaster(self) -> Forecaster:
-        """It learns from countries' and regions' public data, so that a user's signal changes no other place."""
-        public = [e for e in self.estimates.known.values() if all(one.indicator.source != SIGNAL for one in e.fits)]
-        library = [self._series(estimate, LEAST_INFORMATION) for estimate in public]
+        """It learns from each place's own public data, not from what one borrowed or a user's signal."""
+        regions = [one for one in self.estimates.known.values() if one.place.country]
+        public = [one for one in regions if all(own.indicator.source != SIGNAL for own in one.fits)]
+        library = [self._series(estimate, LEAST_INFORMATION) for estimate in (*self.estimates.alone, *public)]
         return fit(self.model.forecast, [series for series in library if np.isfinite(series.daily).any()])
 
     @cached_property

@@ -12,7 +12,7 @@ from forecasting.surveillance import WEEK, Array, Place
 
 # Assumptions.
 NEWEST_NOISE_SD = 0.3  # Of the newest count of reports, which is often incomplete.
-UNKNOWN_OFFSET_SD, REGIONAL_OFFSET_SD = 3, 0.3  # The second is around what the same indicator is worth in the country.
+UNKNOWN_OFFSET_SD, REGIONAL_OFFSET_SD = 3, 0.2  # The second is around what the same indicator is worth in the country.
 MANY_EVENTS = 1e6  # What a rate without a count stands for.
 TELLING_WEEKS = 8  # A reading is as telling as its noise and this many weeks of its drift allow.
 FASTEST_RECOVERY = 0.1
@@ -60,7 +60,7 @@ def fit(expected: Sequence[Expectation], own: Mapping[str, list[Indicator]], wor
     expected = sorted(expected, key=lambda one: -sum(len(series.dates) for series in own.get(one.place.code, [])))
     slots = max(len(own.get(one.place.code, [])) for one in expected), len(expected)
     by_week = len(worth.weeks), *slots
-    readings = Readings(np.full(by_week, np.nan), *np.zeros((4, *by_week)), *np.zeros((4, *slots)))
+    readings = Readings(np.full(by_week, np.nan), *np.zeros((5, *by_week)), *np.zeros((3, *slots)))
     priors = [
         [_enter(readings, (slot, at), series, one, worth) for slot, series in enumerate(own.get(one.place.code, []))]
         for at, one in enumerate(expected)
@@ -106,7 +106,8 @@ def _enter(readings: Readings, slot: tuple[int, int], indicator: Indicator, expe
     readings.drift_variance[:, *slot] = traits.drift_sd**2
     readings.offset_recovery[slot] = min(traits.drift_sd**2 / 2 / (offset_sd**2 + 1e-9), FASTEST_RECOVERY)
     readings.offset_variance[slot] = offset_sd**2
-    readings.direct[slot], readings.reported[slot] = traits.direct, traits.reported
+    readings.direct[slot] = traits.direct
+    readings.dwindles[:, *slot] = traits.reported * worth.previously_infected  # By then the virus no longer dies out.
     return Fit(indicator, at, factors, noise_sd)
 
 

@@ -21,6 +21,7 @@ CORE = slice(FIRST_OFFSET)
 TREND_KEPT, SCALE_KEPT, GROWTH_KEPT = 0.97, 0.98, 0.8  # From one week to the next.
 WAVE_WEEKS = 32
 SURPRISE_SDS = 3.5  # A reading further than this from the expected one is partly a step in the indicator itself.
+LULL_WEIGHT = 2  # Of each SD that the place lies below what was expected, beside an offset's own shortfall.
 HALF_AN_EVENT = 0.5
 
 PULL = (2 * np.pi / WAVE_WEEKS) ** 2
@@ -37,7 +38,7 @@ SHOCK_VARIANCES = np.array(
 
 @dataclass(frozen=True)
 class Readings:
-    """Each place's indicators, a slot each. The first five are [week, slot, place], and the rest [slot, place].
+    """Each place's indicators, a slot each. The first six are [week, slot, place], and the rest [slot, place].
 
     It is quickest to put the places with the most indicators first.
     """
@@ -47,10 +48,10 @@ class Readings:
     noise_variance: Array
     weeks_on: Array  # From the week's own day to the day that the reading tells of.
     drift_variance: Array
+    dwindles: Array  # From 0 to 1: how far a shortfall is put down to the reporting.
     offset_variance: Array
     offset_recovery: Array  # The share of an offset that fades in a week.
-    direct: Array  # 1 or 0, as is the next.
-    reported: Array
+    direct: Array  # 1 or 0.
 
 
 class _Update(NamedTuple):
@@ -81,7 +82,9 @@ def smooth(readings: Readings, sds: Array) -> tuple[Array, Array]:
     variances, updates = np.empty((weeks, places)), []
     for week in range(weeks):
         # Reporting fails downwards: the further it falls short, the faster it drifts and the less it recovers.
-        looseness = (1 + np.maximum(-state[FIRST_OFFSET:], 0) * readings.reported) ** 2
+        lull = np.maximum(-(state[TREND] + state[WAVE]) / sds[week, WAVE], 0)
+        shortfall = np.maximum(-state[FIRST_OFFSET:], 0) + LULL_WEIGHT * lull
+        looseness = (1 + shortfall * readings.dwindles[week]) ** 2
         drifts[week] *= looseness
         kept[week, FIRST_OFFSET:] -= readings.offset_recovery / looseness
         state = _advanced(state) * kept[week]

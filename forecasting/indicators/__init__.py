@@ -11,12 +11,9 @@ from forecasting.indicators.cleaning import cleaned, daily_counts
 from forecasting.indicators.kinds import FEED, PCR_POSITIVE, SIGNAL, Indicator
 from forecasting.surveillance import MILLION, WEEK, Array, Dates, Surveillance
 
-# A signal of 0 is below detection, and counts as about 80 infections per million a day. An assumption.
-BELOW_DETECTION = {
-    "infections_per_million": 80,
-    "prevalence": 80 / MILLION * PCR_POSITIVE.sum(),
-    "wastewater_level": 0.25,
-}
+# Assumptions, in infections per million a day. A signal of 0 is below detection.
+BELOW_DETECTION, LOWEST_SIGNAL = 80, 1
+SIGNAL_UNITS = {"infections_per_million": 1, "prevalence": PCR_POSITIVE.sum() / MILLION, "wastewater_level": 1 / 300}
 
 
 def from_feed(feed: Surveillance) -> Iterator[Indicator]:
@@ -47,7 +44,8 @@ def from_signals(signals: pd.DataFrame, as_of: date) -> Iterator[Indicator]:
         if kind == "cases":
             figures = _weeks(*_spread_over_days(dates, values))
         else:
-            figures = dates, np.where(values > 0, values, BELOW_DETECTION[kind]), unknown
+            least = np.where(values > 0, LOWEST_SIGNAL, BELOW_DETECTION) * SIGNAL_UNITS[kind]
+            figures = dates, np.maximum(values, least), unknown
         yield Indicator(location, SIGNAL, kind.replace("_", " "), kind, *figures, people.get(location))
 
 

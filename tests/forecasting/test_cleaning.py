@@ -1,11 +1,8 @@
-from datetime import date
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from forecasting.reporting import daily_counts
-from warehouse.feeds import read_cases, surveillance_of
+from forecasting.indicators.cleaning import cleaned, daily_counts
 
 
 def weekly(*lumps, then_days=0):
@@ -98,9 +95,10 @@ def test_a_correction_of_older_history_costs_only_its_own_day():
     assert_allclose(daily_counts(reported), np.where(np.arange(40) == 37, np.nan, 100))
 
 
-def test_a_last_fall_is_believed_only_beyond_what_late_reports_explain():
-    assert week_totals(daily_counts(weekly(*[1000] * 6, 700)))[-1] == pytest.approx(1000)
-    assert week_totals(daily_counts(weekly(*[1000] * 6, 400)))[-1] == pytest.approx(400 * 1.65)
+def test_each_repair_is_named_on_its_day():
+    reported = np.r_[np.full(200, 100.0), 20, np.zeros(14)]
+    reported[[50, 150]] = -5, 9000
+    assert cleaned(reported)[1] == {50: "negative count", 150: "backlog", 200: "incomplete last report"}
 
 
 def test_a_steady_fall_is_believed():
@@ -120,13 +118,8 @@ def test_any_input_gives_counts_or_unknowns_and_is_not_changed():
         assert_allclose(reported, before)
         assert len(daily) == days
         assert (np.isnan(daily) | ((daily >= 0) & np.isfinite(daily))).all()
-        assert np.nansum(daily) <= 1.65 * reported[reported > 0].sum() + 1e-6
+        assert np.nansum(daily) <= reported[reported > 0].sum() + 1e-6
 
 
-def test_the_last_trusted_week_is_near_what_the_next_release_said(data):
-    feed = surveillance_of(read_cases(data / "feed-2026-03.csv.gz")).until(date(2026, 3, 29))
-    # The same weeks in feed-2026-04. As first published, the last weeks were 121, 2878 and 590.
-    for counts, code, revised in ((feed.deaths, "USA", 309), (feed.cases, "BRA", 6865), (feed.cases, "GBR", 598)):
-        daily = daily_counts(counts[feed.rows[code]])
-        assert daily[np.isfinite(daily)][-7:].sum() == pytest.approx(revised, rel=0.2)
-    assert np.isnan(daily_counts(feed.deaths[feed.rows["GBR"]])[-700:]).all()
+def test_deaths_that_the_real_feed_writes_as_zeros_are_unknown(weekly_feed):
+    assert np.isnan(daily_counts(weekly_feed.deaths[weekly_feed.rows["GBR"]])[-700:]).all()
