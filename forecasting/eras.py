@@ -100,7 +100,7 @@ ERAS = Eras((Era("original", date(2019, 12, 1)),)).extended(
             "typical_infections_per_million": 2000,
             "place_uncertainty": 10,
             "cases_per_infection": 0.1,
-            "susceptibility": 0.41,  # An assumption: halfway to the next, on the log scale.
+            "susceptibility": 0.42,  # An assumption: halfway to the next, on the log scale.
         },
         {
             "name": "endemic",
@@ -112,7 +112,7 @@ ERAS = Eras((Era("original", date(2019, 12, 1)),)).extended(
             "typical_infections_per_million": 1500,
             "place_uncertainty": 3,
             "cases_per_infection": 0.006,
-            "susceptibility": 0.17,  # Fitted, from a prior that holds R at 1. See risk/calibration.py.
+            "susceptibility": 0.175,  # Fitted, from a prior that holds R at 1. See risk/calibration.py.
         },
         {
             "name": "late endemic",

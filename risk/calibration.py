@@ -14,4 +14,4 @@ class Calibration:
     spread: float  # The SD of the log dose between events that have the same inputs.
 
 
-FITTED = Calibration(emission=1.5, close_range=2.7, effort_power=0.47, spread=0.7)
+FITTED = Calibration(emission=1.4, close_range=2.6, effort_power=0.45, spread=0.7)
