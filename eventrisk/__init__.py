@@ -7,9 +7,19 @@ from warehouse.errors import EventriskError, InputError
 
 if TYPE_CHECKING:
     from eventrisk.api import advise, forecast, query, score
-    from eventrisk.fitting import fit_beta, fit_contact_rates
+    from eventrisk.fitting import fit_beta, fit_contact_rates, fit_ventilation
 
-__all__ = ["EventriskError", "InputError", "advise", "fit_beta", "fit_contact_rates", "forecast", "query", "score"]
+__all__ = [
+    "EventriskError",
+    "InputError",
+    "advise",
+    "fit_beta",
+    "fit_contact_rates",
+    "fit_ventilation",
+    "forecast",
+    "query",
+    "score",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -72,7 +72,7 @@ def simulate(today: date, seed: int = 1) -> Simulation:
 def _sources(infections: pd.DataFrame, random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Emergency visits in the US, and admissions in three European countries."""
     weekly = infections.rolling(WEEK).mean().shift(WEEK).dropna()[:-LAG_DAYS]
-    saturdays, sundays = (weekly[pd.DatetimeIndex(weekly.index).weekday == day] for day in (5, 6))
+    saturdays, sundays = (weekly[pd.DatetimeIndex(weekly.index).day_of_week == day] for day in (5, 6))
     visits = (saturdays["USA"] / 1000 * random.lognormal(0, 0.08, len(saturdays))).round(2)
     admissions = [
         pd.DataFrame({"location": short, "truth_date": sundays.index, "value": random.poisson(sundays[code])})

@@ -35,7 +35,7 @@ class Estimates:
 
 def join(indicators: Sequence[Indicator], locate: Callable[[str], Place], worth: Worth, eras: Eras) -> Estimates:
     own: dict[str, list[Indicator]] = {}
-    for indicator in indicators:
+    for indicator in sorted(indicators, key=lambda one: one.traits.drift_sd):  # The steadiest is read first.
         own.setdefault(indicator.location, []).append(indicator)
     public = {code: [one for one in some if one.source != SIGNAL] for code, some in own.items()}
     places, usual = [locate(code) for code in own], typical(worth.weeks, eras)

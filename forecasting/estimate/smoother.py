@@ -21,7 +21,7 @@ CORE = slice(FIRST_OFFSET)
 TREND_KEPT, SCALE_KEPT, GROWTH_KEPT = 0.97, 0.98, 0.8  # From one week to the next.
 WAVE_WEEKS = 32
 SURPRISE_SDS = 3.5  # A reading further than this from the expected one is partly a step in the indicator itself.
-LULL_WEIGHT = 2  # Of each SD that the place lies below what was expected, beside an offset's own shortfall.
+LULL_WEIGHT = 3  # Of each SD that the place lies below what was expected, beside an offset's own shortfall.
 HALF_AN_EVENT = 0.5
 
 PULL = (2 * np.pi / WAVE_WEEKS) ** 2
