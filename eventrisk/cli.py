@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
-from eventrisk.commands import backtest, decide, job, monitor, reproduce, score, sources
+from eventrisk.commands import backtest, decide, init, job, monitor, reproduce, score, sources, ventilation
 from eventrisk.commands.events import events
 from eventrisk.commands.outcomes import outcomes
 from eventrisk.commands.signals import signals
@@ -24,13 +24,28 @@ app = App(
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
+app.command(init.init, group="1. Keep the calendar")
 for keeper in (events, signals, outcomes):
     keeper.group = "1. Keep the calendar"
     app.command(keeper)
 for group, commands in {
     "2. Run the job": (job.demo, job.refresh, job.serve, monitor.status, sources.sources),
-    "3. See the results": (monitor.alerts, monitor.sql, decide.report, decide.explain, decide.advise),
-    "4. Without a warehouse": (score.score, score.forecast, backtest.backtest, reproduce.reproduce),
+    "3. See the results": (
+        monitor.alerts,
+        monitor.sql,
+        decide.report,
+        decide.explain,
+        decide.advise,
+        decide.thresholds,
+        decide.plan,
+    ),
+    "4. Without a warehouse": (
+        score.score,
+        score.forecast,
+        backtest.backtest,
+        reproduce.reproduce,
+        ventilation.fit_ventilation,
+    ),
 }.items():
     for command in commands:
         app.command(command, group=group)

@@ -16,7 +16,9 @@ from flows.inputs import Inputs
 from flows.settings import load_settings
 from forecasting.indicators import repairs
 from reports.alerts import fault_alert
+from reports.decisions import opening
 from reports.page import write_page
+from reports.stories import told
 from reports.words import counted
 from risk.columns import SCORE_COLUMNS
 from risk.scoring import Scorer
@@ -40,7 +42,8 @@ class Summary:
     alerts: pd.Series  # Their titles.
     warnings: list[str]
     report: Path | None
-    decisions: pd.DataFrame  # The scores with their advice.
+    stories: list[str]  # The alerts' titles as they are sent, one for all that share a cause.
+    opening: list[str]  # The first decisions, in words.
 
 
 class Steps:
@@ -152,7 +155,11 @@ class Steps:
     def summary(self, scores: pd.DataFrame, alerts: Sequence[Alert], report: Path | None) -> Summary:
         warnings = [f"{title}. {detail}" for title, detail in self.faults.items()] + self.unsent
         titles = pd.Series([alert.title for alert in alerts])
-        return Summary(self.as_of, self.backdated, scores[list(SCORE_COLUMNS)], titles, warnings, report, scores)
+        stories = [story["title"] for story in told([vars(alert) for alert in alerts])]
+        words = [] if self.backdated else opening(self.settings.risk_policy(), scores)
+        return Summary(
+            self.as_of, self.backdated, scores[list(SCORE_COLUMNS)], titles, warnings, report, stories, words
+        )
 
     def _or_last_good(self, db: Connection, name: str, pulled: PulledFeed) -> Feed | None:
         try:
@@ -182,7 +189,10 @@ class Steps:
         alerts = [fault_alert(title, self.faults[title]) for title in outbox.new_faults(db, standing, True)]
         alerts += alerting.event_alerts(db, self.settings, scorer, events, scores)
         if inputs.cases.simulated:
-            return [replace(alert, title=f"(Simulated) {alert.title}") for alert in alerts]
+            return [
+                replace(alert, title=f"(Simulated) {alert.title}", story=alert.story and f"(Simulated) {alert.story}")
+                for alert in alerts
+            ]
         return alerts
 
     def _row(self, inputs: Inputs, events: int) -> runs.Run:

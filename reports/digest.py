@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from reports.stories import told
+
 KINDS = ("degraded", "raised", "cleared")  # In the order that they are read.
 IN_FULL = "The command eventrisk alerts lists them in full."
+OVERTAKEN = "(since changed)"
 FRAMING_BYTES = 16  # What a service puts around the title, when it joins it to the body.
 Item = Mapping[str, Any]  # One alert, or a story that stands for its `alerts`.
 
@@ -17,7 +20,7 @@ def size(text: str) -> int:
 
 def digest(alerts: Sequence[Item], most_bytes: int) -> tuple[str, str]:
     """A title and a body that fit together. What has no room is given by its title, and then only counted."""
-    items = alerts
+    items = told(_marked_if_overtaken(alerts))
     if len(items) == 1:
         title = _cut(f"eventrisk: {items[0]['title']}", most_bytes // 2)
         return title, _first_lines(items[0]["message"], most_bytes - size(title) - FRAMING_BYTES)
@@ -26,6 +29,17 @@ def digest(alerts: Sequence[Item], most_bytes: int) -> tuple[str, str]:
     title = _cut(f"eventrisk: {len(alerts):,} alerts ({counts})", most_bytes // 2)
     items = sorted(items, key=lambda item: KINDS.index(item["kind"]))
     return title, _body(items, most_bytes - size(title) - FRAMING_BYTES)
+
+
+def _marked_if_overtaken(alerts: Sequence[Item]) -> list[Item]:
+    """A backlog can hold several alerts for one event, and only the last says how it stands."""
+    last = {alert.get("event_id"): alert for alert in alerts}
+    return [
+        {**alert, "title": f"{alert['title']} {OVERTAKEN}", "summary": f"{alert['summary']} {OVERTAKEN}"}
+        if alert.get("event_id") and last[alert["event_id"]] is not alert
+        else alert
+        for alert in alerts
+    ]
 
 
 def _body(items: Sequence[Item], room: int) -> str:

@@ -27,6 +27,11 @@ KILL_POINTS = (
 
 
 def killed(home, feed, notify, point):
+    kill_at(point)
+    _refresh(home, feed, notify)
+
+
+def kill_at(point):
     name, moment = point
 
     def watch(frame, event, _):
@@ -40,7 +45,6 @@ def killed(home, feed, notify, point):
         return watch
 
     sys.settrace(watch)
-    _refresh(home, feed, notify)
 
 
 def watched(home, notify, hangs):

@@ -16,7 +16,7 @@ from reports.words import counted, one_line
 if TYPE_CHECKING:
     from flows.steps import Summary
 
-MOST_EVENTS, MOST_ALERTS = 40, 15
+MOST_EVENTS, MOST_ALERTS = 12, 8
 PORT = validators.Number(gte=1, lte=65535)
 DEMO_FOLDER = Path("eventrisk-demo")
 
@@ -49,7 +49,7 @@ Try next:
 
 For your own calendar and real data:
   eventrisk events template --output season.xlsx
-  eventrisk events import season.xlsx
+  eventrisk init season.xlsx
   eventrisk refresh""",
         file=_commentary(format),
     )
@@ -99,9 +99,10 @@ def _show(summary: "Summary", form: Format) -> None:
         lines.append("An earlier run has a later date, so these scores went only to score_history and alerted nobody.")
     else:
         lines.append(f"{counted(len(summary.alerts), 'new alert')}{':' if len(summary.alerts) else '.'}")
-        lines += [f"  {one_line(title)}" for title in summary.alerts[:MOST_ALERTS]]
-        lines += ["  The rest: eventrisk alerts"] * (len(summary.alerts) > MOST_ALERTS)
-        lines.append(f"Report: {summary.report}")
+        lines += [f"  {one_line(title)}" for title in summary.stories[:MOST_ALERTS]]
+        if len(summary.stories) > MOST_ALERTS:
+            lines.append("  The rest: eventrisk alerts")
+        lines += [*summary.opening, f"\nReport: {summary.report}"]
     print("\n".join(lines), file=_commentary(form))
 
 

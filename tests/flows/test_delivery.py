@@ -46,6 +46,17 @@ def test_a_fault_is_read_first():
     assert (title, body[:14]) == ("eventrisk: 121 alerts (1 degraded, 120 raised)", "Feed down\nWhy.")
 
 
+def test_a_wave_is_one_story_and_an_alert_that_a_later_one_overtook_says_so():
+    story = "Infections rose in Japan\nThey doubled."
+    wave = [alert | {"event_id": f"e{n}", "story": story, "summary": f"Show {n}"} for n, alert in enumerate(CROWD[:20])]
+    title, body = digest(wave, 1000)
+    assert title == "eventrisk: Infections rose in Japan: 20 events over their thresholds"
+    assert (body.count("They doubled."), body.count("- Show")) == (1, 20)
+    cleared = {"event_id": "e3", "kind": "cleared", "title": "Cleared: Show 3", "message": "It fell.", "summary": ""}
+    body = digest([cleared, *wave], 2000)[1]
+    assert ("Cleared: Show 3 (since changed)" in body, body.count("since changed")) == (True, 1)
+
+
 @pytest.mark.parametrize(("url", "accepts", "tries"), [("ntfy://{}/topic", 4096, 1), ("json://{}/hook", 5000, 4)])
 def test_a_message_fits_a_known_limit_and_is_tried_smaller_for_an_unknown_one(monkeypatch, url, accepts, tries):
     sizes = []

@@ -89,6 +89,17 @@ def test_check_pulls_a_source_from_its_new_address_and_stores_nothing(user, home
     assert not (home / "warehouse.duckdb").exists()
 
 
+def test_repairs_to_the_feed_are_shown(operator, feed_rows, tmp_path):
+    rows = feed_rows.copy()
+    spoilt = rows[(rows["code"] == "GBR") & (rows["new_cases"] > 0)].index[30]
+    rows.loc[spoilt, "new_cases"] = -7
+    rows.to_csv(tmp_path / "negative.csv", index=False)
+    operator.refresh(feed=tmp_path / "negative.csv")
+    [repair] = operator.sql("select location, series, date, count from repairs where repair = 'negative count'")
+    assert repair == ("GBR", "cases", str(rows.loc[spoilt, "date"])[:10], -7)
+    assert "from repairs" in operator.ok("sources").err
+
+
 def test_score_uses_the_signals_setting_before_any_run(user, home):
     home.mkdir()
     (home / "own.csv").write_text("location,parent,date,infections_per_million\nLeeds,GBR,2026-04-26,3\n")

@@ -38,6 +38,7 @@ VIEWS = {
             "title": "The alert in one line.",
             "message": "The rest of its text.",
             "delivered_at": "When the last of its destinations accepted it, in UTC. Blank until then.",
+            "cause": "What moved: wave, evidence, event, threshold, settings, release, new, window or portfolio.",
         },
     ),
     "sources": View(
@@ -63,7 +64,7 @@ VIEWS = {
             "location": "The country's code.",
             "series": "cases or deaths.",
             "date": "The day of the report.",
-            "repair": "What was wrong with it.",
+            "repair": "negative count, backlog or incomplete last report.",
             "count": "The count that the feed gave.",
             **RUN,
         },
