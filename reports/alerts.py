@@ -114,6 +114,8 @@ def story(row: Row, wave: Wave | None) -> tuple[str, str]:
     if not wave or rose != raised:
         return f"A new outlook for {place}", "The outlook for immunity or for the course of infection has changed."
     heading = f"{'More' if rose else 'Less'} infection expected in {place}"
+    if row["evidence"] == "borrowed":
+        return heading, "There is no recent local data, so the forecast has followed the wave in other places."
     return heading, f"{cause.paragraph} Today there: {decisions.today(wave)}."
 
 

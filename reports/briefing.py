@@ -23,7 +23,9 @@ HOW_TO_MEASURE = {
     "quanta_per_hour": " (it cannot be measured on site, but voice and activity set it)",
     "breathing_m3_per_hour": " (activity sets it)",
 }
+FUNNEL_NOTES = {"caught at the door": " (with the ill who stay at home)"}
 VERDICTS = {"masks": "masks (halving β)", "distance": "distance (halving k)", "bubbles": "bubbles (no mixing)"}
+MEASURE_OF = {"masks": "masks", "distance": "spacing"}
 
 Line = tuple[str, str, float, str]
 
@@ -43,7 +45,10 @@ def explain(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
         "on a bad day (1 in 40)": score["infections_p975"],
         "infected with no event": score["background_infections"],
     }
-    lines += [("Funnel", step, figure, words.number(figure, 3)) for step, figure in funnel.items()]
+    lines += [
+        ("Funnel", step, figure, words.number(figure, 3) + FUNNEL_NOTES.get(step, ""))
+        for step, figure in funnel.items()
+    ]
     for who, person in explanation.ticket_holders(scorer, event).items():
         risks = f"{words.one_in(person.at_event)} at the event, {words.one_in(person.ordinary_day)} on an ordinary day"
         lines.append(("One ticket holder", who, person.at_event, risks))
@@ -64,8 +69,10 @@ def advice(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
         notes = [f"{words.metric_value(metric, option.value)} ({option.status})"]
         if option is found.now:
             notes.append(f"the threshold is {words.metric_value(metric, score['threshold'], 3)}")
+        if option.decide_by:
+            notes.append(f"decide {decisions.when({'decide_by': option.decide_by, 'as_of': scorer.as_of})}")
         if turned_away := round(option.turned_away):
-            notes.append(f"turns away about {words.number(turned_away)} of the healthy")
+            notes.append(f"turns away about {words.number(turned_away)} who are healthy")
         return {
             "section": section,
             "item": option.words,
@@ -95,6 +102,8 @@ def advice(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
     best = min(VERDICTS, key=lambda name: found.event_r[name])
     for name, figure in found.event_r.items():
         verdict = f"{words.number(figure)} infections from one infector{'; helps most' if name == best else ''}"
+        if MEASURE_OF.get(name) in found.ruled_out:
+            verdict += "; ruled out here"
         item = VERDICTS.get(name, f"as planned ({found.regime})")
         rows.append({"section": "Event R, a stress case", "item": item, "value": figure, "words": verdict})
     return pd.DataFrame(rows)

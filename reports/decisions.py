@@ -10,32 +10,34 @@ import pandas as pd
 from reports import words
 from risk.advice import ranked
 from risk.thresholds import Policy, Threshold
-from risk.waves import Wave
+from risk.waves import TREND_DAYS, Wave
+from warehouse.outcomes import Comparison
 from warehouse.places import name_of
 
 Row = Mapping[Any, Any]
 
 FIRST_DECISIONS = 3
 LINE_WIDTH = 110
+OUTCOMES_THAT_TELL = 6  # Fewer could all fall on one side of their medians by luck.
 
 
 def risk(row: Row) -> str:
     chance = words.one_in(row["attendee_risk"])
     share = f"About {chance} guests" if chance.startswith("1 in") else f"{words.sentence(chance)} of guests"
-    infections = row["expected_infections"]
-    in_all = f"{words.number(round(infections))} people in all" if infections >= 1.5 else "one person or none in all"
+    people = round(row["expected_infections"])
+    in_all = f" ({words.number(people)} people)" if people > 1 else ""
     days = f", {words.ordinary_days(row['relative_risk'])}" if row["background_infections"] else ""
-    return f"{share} would be infected{days}: {in_all}."
+    return f"{share} would be infected{in_all}{days}."
 
 
 def verdict(row: Row) -> str:
     """Without a full stop."""
     metric = row["threshold_metric"]
     value, limit = words.against(metric, row["value"], row["threshold"])
-    chance = f"chance of being over its threshold of {limit} on the day is {words.percent(row['probability_over'])}"
+    chance = f"the chance of being over it on the day is {words.percent(row['probability_over'])}"
     if metric == "attendee_risk":
-        return f"The {chance}"
-    return f"{words.sentence(words.METRIC_NAMES[metric])}: {value}. The {chance}"
+        return f"The threshold is {limit}, and {chance}"
+    return f"{words.sentence(words.METRIC_NAMES[metric])}: {value}, against a threshold of {limit}, and {chance}"
 
 
 def recommendation(row: Row) -> str:
@@ -49,7 +51,8 @@ def remedy(row: Row) -> str:
         return "No measure is left to try: move it, or accept the risk."
     value = words.metric_value(row["threshold_metric"], row["advice_value"])
     if row["advice_status"] == "ok":
-        return f"Recommended: {row['advice']}, which brings it to {value}."
+        margin = " (a wide margin, for want of local data)" if row["evidence"] == "borrowed" else ""
+        return f"Recommended: {row['advice']}, which brings it to {value}{margin}."
     shortfall = {
         "over": "Nothing feasible is enough: move it, or accept the risk.",
         "watch": "Nothing feasible brings it well under.",
@@ -63,7 +66,7 @@ def when(row: Row) -> str:
 
 
 def standing(row: Row) -> str:
-    """Blank for an event that gives its own incidence."""
+    """Blank for an event that gives its own incidence, or whose place has no data."""
     if pd.isna(row["standing"]):
         return ""
     return f"Infection in {name_of(row['main_place'])} that day is expected to be {words.standing(row['standing'])}."
@@ -71,7 +74,27 @@ def standing(row: Row) -> str:
 
 def today(wave: Wave) -> str:
     level = f"about {words.number(wave.past[-1])} infections a day per million"
-    return f"{level}, {words.trend(wave.trend)}, and {words.standing(wave.standing_today)}"
+    return f"{level}, {words.trend(wave.change(TREND_DAYS))}, and {words.standing(wave.standing_today)}"
+
+
+def outcomes(compared: Comparison) -> str:
+    """How what the user observed after events stands against their scores."""
+    totals = (
+        f"At {words.counted(compared.events, 'event')} you recorded {words.counted(compared.observed, 'infection')},"
+        f" against {words.number(compared.expected)} expected among the people followed up. Events above their bad day,"
+        f" which 1 in 40 should be: {compared.above_p975:,}."
+    )
+    if compared.verdict == "higher":
+        meaning = (
+            "That is higher than the scores, though outcomes lean high if you recorded them because people fell ill."
+        )
+    elif compared.verdict == "lower":
+        meaning = "That is lower than the scores, though tracing misses many infections."
+    elif compared.events < OUTCOMES_THAT_TELL:
+        meaning = "These are too few to tell whether the scores run high or low."
+    else:
+        meaning = "That is consistent with the scores."
+    return f"{totals} {meaning}"
 
 
 def default_threshold_note(policy: Policy, scores: pd.DataFrame) -> str:

@@ -16,14 +16,14 @@ from warehouse.database import Connection, records
 
 WEEK = 7
 FEWEST_WEEKS, MOST_PLACES, MOST_STORIES, NAMES_A_STORY = 13, 30, 6, 4
-SHADE_EDGES = (100, 200, 400, 800, 1600, 3200)  # Infections a day per million.
-SHADES = ("#f3f6fb", "#e1eaf7", "#c9daf1", "#a9c4e8", "#84a9db", "#5f8cca", "#3d6db3")
+SHADE_TICKS = (100, 200, 400, 800, 1600, 3200)  # Infections a day per million, from no shade to the darkest.
+MOST_MOVES = 5
 
 
 @dataclass(frozen=True)
 class SeasonRow:
     code: str
-    shades: list[str]  # One a week. Empty for a place without an outlook.
+    shades: list[int]  # In percent, one a week. Empty for a place without an outlook.
     marks: list[dict[Any, Any]]  # The most pressing event of each week that has any.
 
 
@@ -66,11 +66,20 @@ def season(scores: pd.DataFrame, waves: Mapping[str, Wave], as_of: date) -> Seas
     rows = []
     for code in places:
         levels = waves[code].future[WEEK // 2 :: WEEK][:weeks] if code in waves else np.empty(0)
-        shades = [SHADES[band] for band in np.searchsorted(SHADE_EDGES, levels)]
+        shades = np.interp(levels, SHADE_TICKS, np.linspace(0, 100, len(SHADE_TICKS))).round().astype(int).tolist()
         rows.append(SeasonRow(code, shades, marks[marks["place"] == code].to_dict("records")))
     firsts = pd.date_range(as_of, as_of + timedelta(WEEK * weeks), freq="MS").date
     months = [(100 * (first - as_of).days / (WEEK * weeks), first) for first in firsts]
     return Season(weeks, months, rows, len(events) - len(shown))
+
+
+def moves(waves: Mapping[str, Wave]) -> dict[str, list[tuple[str, float]]]:
+    """The places whose estimate rose or fell most in the last week, each with its change as a share."""
+    changed = sorted(((code, wave.change(WEEK)) for code, wave in waves.items()), key=lambda move: move[1])
+    return {
+        "rose": [(code, by - 1) for code, by in changed[::-1][:MOST_MOVES] if words.trend(by) == "rising"],
+        "fell": [(code, 1 - by) for code, by in changed[:MOST_MOVES] if words.trend(by) == "falling"],
+    }
 
 
 def last_week(

@@ -20,9 +20,10 @@ from risk.advice import ranked
 from risk.columns import SCORE_COLUMNS
 from risk.scoring import Scorer
 from risk.thresholds import STATUSES
-from risk.waves import Wave
+from risk.waves import TREND_DAYS, Wave
 from warehouse.database import Connection, replacing
 from warehouse.errors import EventriskError
+from warehouse.outcomes import compare_outcomes
 from warehouse.places import name_of
 from warehouse.runs import inputs_of, latest_run
 
@@ -51,6 +52,7 @@ def write_page(path: Path, db: Connection, scorer: Scorer, events: pd.DataFrame,
     own_names = dict(db.execute("SELECT DISTINCT location, name FROM signals").fetchall())
     names = {code: own_names.get(code) or name_of(code) for code in {*scores["location"], *scorer.outlooks}}
     waves = {code: Wave.of(outlook) for code, outlook in scorer.outlooks.items()}
+    without_data = {code for code, outlook in scorer.outlooks.items() if outlook.evidence == "borrowed"}
     due = scores[scores["status"].isin(("over", "unknown"))]
     compared = scores[[*SCORE_COLUMNS, "main_place"]].join(
         scores["inputs"] if "inputs" in scores else inputs_of(events)
@@ -68,9 +70,10 @@ def write_page(path: Path, db: Connection, scorer: Scorer, events: pd.DataFrame,
         season=overview.season(scores, waves, scorer.as_of),
         last_week=overview.last_week(db, run, compared, waves),
         places=_places(scorer.outlooks, waves, scores),
-        unmeasured={code for code, outlook in scorer.outlooks.items() if outlook.evidence == "borrowed"},
+        without_data=without_data,
+        moves=overview.moves({code: wave for code, wave in waves.items() if code not in without_data}),
         places_open=PLACES_OPEN,
-        outcomes="",
+        outcomes=compare_outcomes(db),
         portfolios=sorted(scores["portfolio"].dropna().unique()),
         credits=evidence.credits(scorer.outlooks.values(), run["simulated"]),
         data=_packed(_script_data(db, scorer, scores, waves, names)),
@@ -92,7 +95,7 @@ def _places(outlooks: Mapping[str, Outlook], waves: Mapping[str, Wave], scores: 
             "code": code,
             "outlook": outlooks[code],
             "wave": waves[code],
-            "trend": words.trend(waves[code].trend),
+            "trend": words.trend(waves[code].change(TREND_DAYS)),
             "chart": trends.chart(outlooks[code], waves[code]),
             "indicators": evidence.indicators(outlooks[code]),
         }

@@ -1,7 +1,6 @@
 """Tables for two choices that come before any one decision: which threshold, and which week."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +8,9 @@ import pandas as pd
 from reports import words
 from reports.alerts import evidence_line
 from risk.advice import by_week
+from risk.replay import Replay
 from risk.scoring import UNSCORED, Scorer
 from risk.thresholds import POLICIES, USUAL_WINDOW_DAYS, Threshold
-from risk.waves import replay
 from warehouse.errors import EventriskError
 
 COMPARED = (
@@ -27,25 +26,28 @@ BAR_WIDTH = 30
 def thresholds(scorer: Scorer, events: pd.DataFrame, window: int | None) -> pd.DataFrame:
     """A row for the thresholds in force, and then one for each of `COMPARED`, applied to every event."""
     names = {policy.threshold: name for name, policy in POLICIES.items()}
+    replay = Replay(scorer, events, _watched_days(window))
 
-    def counts(calendar: pd.DataFrame) -> dict[str, float]:
-        nights = replay(scorer, calendar, _watched_days(window))
+    def counts(metric: "pd.Series[str] | str", limit: "pd.Series[float] | float") -> dict[str, float]:
+        verdicts = scorer.judge(events.assign(threshold_metric=metric, threshold=limit), columns=())
+        nights = replay.alerts(metric, limit)
         return {
-            "events_over": int((scorer.judge(calendar, columns=())["status"] == "over").sum()),
-            "events": len(calendar),
+            "events_over": int((verdicts["status"] == "over").sum()),
+            "events": len(events),
             "alerts_a_month": round(len(nights) / MONTHS, 1),
-            "busiest_month": max(nights.dt.month.value_counts(), default=0),
+            "busiest_month": max(nights.month.value_counts(), default=0),
         }
 
-    rows = [{"policy": "yours", "over_when": "your settings and calendar say", **counts(events)}]
+    own = scorer.policy.thresholds(events)
+    rows = [{"policy": "yours", "limit": "as set now", **counts(own["threshold_metric"], own["threshold"])}]
     for threshold in COMPARED:
-        columns: dict[str, Any] = {"threshold_metric": threshold.metric, "threshold": threshold.limit}
         if threshold.metric == "attendee_risk":
-            meaning = f"over {words.one_in(threshold.limit)} guests infected"
+            limit = f"{words.one_in(threshold.limit)} guests infected"
         else:
-            meaning = f"over a {threshold.limit:.0%} chance of {scorer.policy.outbreak_size} infections"
+            limit = f"{threshold.limit:.0%} chance of {scorer.policy.outbreak_size} or more infected"
+        setting = {"threshold_metric": threshold.metric, "threshold": threshold.limit}
         rows.append(
-            {"policy": names.get(threshold), "over_when": meaning, **counts(events.assign(**columns))} | columns
+            {"policy": names.get(threshold), "limit": limit, **counts(threshold.metric, threshold.limit), **setting}
         )
     return pd.DataFrame(rows)
 
@@ -56,7 +58,7 @@ def threshold_notes(window: int | None, settings_file: Path) -> list[str]:
         f" the {_watched_days(window)} nights before as if that night's infection would last. The replay uses today's"
         " estimate of the past and the immunity expected at the event, and nobody acts on an alert.",
         *(f"{name}: {policy.reason}" for name, policy in POLICIES.items()),
-        f'To choose, write policy = "standard" or a level such as threshold = 0.005 at the top of {settings_file}.',
+        f'To choose, set policy = "standard", or a level such as threshold = 0.005, in {settings_file}.',
     ]
 
 

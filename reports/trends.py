@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forecasting.outlook import LEAD_DAYS, Outlook
+from forecasting.outlook import LEAD_DAYS, Outlook, Trace
 from forecasting.surveillance import MILLION, Array
 from risk.waves import YEAR_DAYS, Wave
 
@@ -63,11 +63,16 @@ def chart(outlook: Outlook, wave: Wave) -> Chart:
         path(-back, past),
         path(ahead, future),
         path(np.r_[ahead, ahead[::-1]], np.r_[low, high[::-1]]),
-        [path(days_to(trace.dates), MILLION * trace.incidence, GAP_DAYS) for trace in outlook.indicators],
+        [path(days_to(trace.dates), MILLION * _averaged(trace), GAP_DAYS) for trace in outlook.indicators],
         float(_x(np.zeros(1)).item()),
         list(zip(y(ticks).round(1), ticks, strict=True)),
         list(zip(_x(days_to(firsts)).round(1), firsts, strict=True)),
     )
+
+
+def _averaged(trace: Trace) -> Array:
+    """A few clinics' tests swing from zero and back each week, which would hide the other lines."""
+    return pd.Series(trace.incidence, pd.DatetimeIndex(trace.dates)).rolling("21D", center=True).mean().to_numpy()
 
 
 def _x(days: Array) -> Array:

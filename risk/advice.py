@@ -1,8 +1,8 @@
 """Re-scores an event under the measures that are feasible there, to find the least that brings it to `ok`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ class Option:
     value: float
     status: str
     turned_away: float = 0  # Healthy people whom its test would stop.
+    decide_by: date | None = None  # For a package that reaches `ok`.
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ def advise(scorer: Scorer, event: pd.DataFrame) -> Advice:
     """For a calendar of one row."""
     search = Search(scorer, event)
     excluded = {str(name): why for name, why in ruled_out(search.filled, scorer.policy).iloc[0].dropna().items()}
-    days_left = (search.filled["date"].item().date() - scorer.as_of).days
+    day = search.filled["date"].item().date()
+    days_left = (day - scorer.as_of).days
     dates = [] if "date" in excluded else [other_date(days) for days in DATE_SHIFTS if days >= -days_left]
     [strongest] = search.strongest()
     singles = [[measure] for measure in (*search.feasible_measures(0), *dates)]
@@ -55,11 +57,17 @@ def advise(scorer: Scorer, event: pd.DataFrame) -> Advice:
     helpful = [one for one in alone if one.value <= now.value * (WORTH_MOVING if "date" in one.changes else 1)]
     needed = now.status != "ok"
     lightest = search.first_ok([0], EVERY_PACKAGE, PACKAGES_SHOWN)[0] if needed and best.status == "ok" else []
+    packages = [
+        replace(option, decide_by=day - timedelta(notice_days(package.steps)))
+        for option, package in zip(
+            _options(scorer, event, [measures_of(p.steps) for p in lightest]), lightest, strict=True
+        )
+    ]
     mixing = mixing_of(search.filled)
     return Advice(
         now,
         sorted(helpful, key=lambda one: one.value),
-        _options(scorer, event, [measures_of(package.steps) for package in lightest]),
+        packages,
         best,
         _largest_crowd(scorer, event) if needed and "fewer" not in excluded else None,
         excluded,

@@ -1,11 +1,21 @@
 import pytest
 
 from reports import decisions, words
+from warehouse.outcomes import Comparison
 
 
 def test_a_risk_is_said_as_people_say_it():
     row = {"attendee_risk": 0.00714, "expected_infections": 7.14, "background_infections": 1.4, "relative_risk": 5.1}
-    assert decisions.risk(row).startswith("About 1 in 140 guests would be infected, like five ordinary days")
+    assert decisions.risk(row) == "About 1 in 140 guests would be infected (7 people), like five ordinary days."
+
+
+@pytest.mark.parametrize(
+    ("events", "below", "above", "said"),
+    [(3, 0, 3, "too few"), (12, 5, 7, "consistent"), (12, 0, 12, "higher than"), (12, 12, 0, "lower than")],
+)
+def test_outcomes_are_set_against_their_scores(events, below, above, said):
+    text = decisions.outcomes(Comparison(events, 31, 24.2, below, above, 0))
+    assert ("31 infections, against 24 expected" in text, said in text) == (True, True)
 
 
 @pytest.mark.parametrize(("chance", "said"), [(0, "under 5%"), (0.62, "60%"), (0.94, "95%"), (1, "over 95%")])
