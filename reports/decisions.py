@@ -85,9 +85,7 @@ def outcomes(compared: Comparison) -> str:
         f" which 1 in 40 should be: {compared.above_p975:,}."
     )
     if compared.verdict == "higher":
-        meaning = (
-            "That is higher than the scores, though outcomes lean high if you recorded them because people fell ill."
-        )
+        meaning = "That is higher than the scores, though outcomes recorded because people fell ill lean high."
     elif compared.verdict == "lower":
         meaning = "That is lower than the scores, though tracing misses many infections."
     elif compared.events < OUTCOMES_THAT_TELL:

@@ -2,6 +2,14 @@ import math
 
 import pytest
 
+from tests.unhosted import without_prefect
+
+
+@pytest.fixture
+def operator(user, monkeypatch):
+    without_prefect(monkeypatch.setattr)
+    return user
+
 
 @pytest.fixture
 def scored(operator):
@@ -18,6 +26,7 @@ def test_explain_and_advise_agree_with_the_stored_score_and_the_alert(scored):
     assert (lines["attendee_risk"]["value"], lines["infected in all"]["value"]) == (value, expected)
     assert (lines["volume_m3"]["words"], lines["duration_hours"]["words"]) == ("9,000 (given)", "3 (assumed)")
     assert "1 in " in lines["recently vaccinated"]["words"]
+    assert any(row["section"].startswith("Indicators behind") for row in lines.values())
     assert "Nothing is enough" in scored.ok("advise", "hopeless").out
 
     top = scored.rows("advise", "gig")[1]
@@ -34,6 +43,20 @@ def test_explain_and_advise_agree_with_the_stored_score_and_the_alert(scored):
     scored.refresh()
     assert scored.sql("select value, status from latest_scores where event_id = 'gig'") == [(top["value"], "ok")]
     assert scored.run("advise", "gig", "--set", "mask=fpp2").code == 2
+
+
+def test_thresholds_and_plan_agree_with_the_stored_scores(scored, monkeypatch):
+    [(value,)] = scored.sql("select value from latest_scores where event_id = 'gig'")
+    yours, *others = scored.rows("thresholds")
+    assert (yours["events_over"],) == scored.sql("select count(*) from latest_scores where status = 'over'")[0]
+    risks = scored.sql("select attendee_risk from latest_scores")
+    for row in (row for row in others if row["threshold_metric"] == "attendee_risk"):
+        assert row["events_over"] == sum(risk > row["threshold"] for (risk,) in risks)
+
+    gig = ("plan", "--location", "GBR", "--attendance", 1001, "--type", "concert", "--set", "volume_m3=9000")
+    weeks = {row["date"]: row["value"] for row in scored.rows(*gig)}
+    assert (len(weeks), weeks["2026-06-01"]) == (52, pytest.approx(value))
+    assert scored.run("plan", "--location", "GBR", "--attendance", 0).code == 2
 
 
 def test_an_outcome_is_set_against_the_last_prediction_and_outlives_retention(scored, tmp_path, monkeypatch):

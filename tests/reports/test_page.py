@@ -4,8 +4,15 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.made_up import varied_events
+from tests.unhosted import without_prefect
 
 HOSTILE = "<script>window.hacked = 1</script><img src=x onerror='window.hacked = 1'>"
+
+
+@pytest.fixture
+def operator(user, monkeypatch):
+    without_prefect(monkeypatch.setattr)
+    return user
 
 
 @pytest.fixture
@@ -31,17 +38,26 @@ def open_page():
 
 def test_the_page_works_offline_on_a_phone_and_in_print_and_names_stay_text(operator, home, open_page):
     operator.plan(
-        {"event_id": "evil", "name": HOSTILE, "portfolio": "</select><b>", "attendance": 900},
+        {"event_id": "evil", "name": HOSTILE, "portfolio": "</select><b>", "attendance": 900, "threshold": 1e-5},
         {"event_id": "safe", "name": "Quiet reading", "mask": "ffp2", "attendance": 20, "infections_per_million": 10},
-        {"event_id": "dark", "name": "Berlin fair", "location": "DEU", "mask": "ffp2", "attendance": 4000},
+        {"event_id": "dark", "name": "Berlin fair", "location": "DEU", "attendance": 4000, "threshold": 1},
     )
     operator.refresh("2026-04-20")
+    operator.plan({"event_id": "dark", "name": "Berlin fair", "location": "DEU", "attendance": 4000, "threshold": 1e-6})
     operator.refresh()
     page = open_page(home / "report.html")
     expect(page.locator("h1")).to_have_text("2 of 3 events need attention")
     expect(page.locator("#age")).to_contain_text("21 Apr 2026, 6 days before")
+    expect(page.locator(".cards a")).to_have_text(["Berlin fair", HOSTILE])
+    expect(page.locator("#week")).to_contain_text("A new threshold: 1 event now over")
+    expect(page.locator("#places")).to_contain_text("no local data")
+    expect(page.locator("#places .indicator")).to_have_count(page.locator("#places .legend li").count())
+    expect(page.locator("#places .legend").last).to_contain_text("(Our World in Data) to 21 Apr 2026")
+    expect(page.locator("footer")).to_contain_text("GeoNames, licensed CC BY 4.0")
+    page.locator("#season .mark", has_text="2").click()
     expect(page.locator("#name")).to_have_text(HOSTILE)
-    expect(page.locator("#rows .status")).to_have_text(["▲ Over", "? Unknown", "✓ OK"])
+    page.wait_for_selector("#detail[data-drawn='1']")
+    expect(page.locator("#rows .status")).to_have_text(["▲ Over", "▲ Over", "✓ OK"])
     assert page.evaluate("window.hacked") is None
     assert page.evaluate("document.getElementById('nights').data[0].y.length") == 2
     expect(page.locator(".chart .main-svg:first-child")).to_have_count(4)
