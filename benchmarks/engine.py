@@ -58,3 +58,9 @@ if __name__ == "__main__":
     reference = simulated(events.head(JUDGED), scorer, REFERENCE_DRAWS, seed=2)
     both = {"engine": errors(scores.head(JUDGED), reference), "simulation": errors(plain, reference)}
     print(f"Error against {REFERENCE_DRAWS:,} draws, in %:\n{(100 * pd.concat(both, axis=1)).round(2)}")
+
+    judged = scorer.resolve(events.head(JUDGED)).itertuples()
+    exact = [monte_carlo.exact_mean(e, *monte_carlo.inputs(e, scorer.outlooks[e.location])) for e in judged]
+    print(
+        f"The mean's worst error against a fine sum: {abs(scores['expected_infections'][:JUDGED] / exact - 1).max():.3%}"
+    )

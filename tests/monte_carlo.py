@@ -27,15 +27,28 @@ def dose(event):
 
 def simulate(event, incidence, immune_share, draws, random):
     """Infections in each draw. `event` has every input filled; `incidence` is [path, days before the event]."""
-    curves = door(event.test, int(event.test_days_before), 0.5 if event.symptom_check else 1, event.incubation_days)
-    susceptible = event.attendance * (1 - immune_share) * (1 - (incidence @ curves.infectious).mean())
-    admitted = (incidence @ curves.admitted)[random.integers(len(incidence), size=draws)]
-    infectors = random.binomial(int(event.attendance) - 1, admitted)
-    strength = (incidence @ curves.shedding).mean() / (incidence @ curves.admitted).mean()
+    susceptible, admitted, strength = _crowd(event, incidence, immune_share)
+    infectors = random.binomial(int(event.attendance) - 1, random.choice(admitted, draws))
     emitted = np.bincount(np.repeat(np.arange(draws), infectors), random.gamma(0.55, 1 / 0.55, infectors.sum()), draws)
     luck = random.lognormal(-(event.spread**2) / 2, event.spread, draws)
     people = int(susceptible) + (random.random(draws) < susceptible % 1)
     return random.binomial(people, 1 - np.exp(-dose(event) * strength * emitted * luck))
+
+
+def exact_mean(event, incidence, immune_share):
+    """The mean of `simulate`, by a fine sum over every path and the event's luck."""
+    susceptible, admitted, strength = _crowd(event, incidence, immune_share)
+    scores = np.linspace(-8, 8, 161)
+    doses = dose(event) * strength * np.exp(event.spread * scores - event.spread**2 / 2)
+    escapes = (1 - np.outer(admitted, 1 - (1 + doses / 0.55) ** -0.55)) ** (event.attendance - 1)
+    return susceptible * np.average(1 - escapes.mean(axis=0), weights=np.exp(-(scores**2) / 2))
+
+
+def _crowd(event, incidence, immune_share):
+    curves = door(event.test, int(event.test_days_before), 0.5 if event.symptom_check else 1, event.incubation_days)
+    susceptible = event.attendance * (1 - immune_share) * (1 - (incidence @ curves.infectious).mean())
+    admitted = incidence @ curves.admitted
+    return susceptible, admitted, (incidence @ curves.shedding).mean() / admitted.mean()
 
 
 def summary(infections):

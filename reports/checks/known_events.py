@@ -94,11 +94,23 @@ def known_outcomes(feed: Surveillance) -> Iterator[Check]:
         if possible != confirmed:
             yield _placed(f"Fieldlab type {name}, possible", possible, outcome, "the same")
 
-    skagit = {"date": date(2020, 3, 10), "location": "USA", "type": "choir", "attendance": 61, "volume_m3": 810}
-    outcome = _outcome(feed, skagit | {"duration_hours": 2.5, "immune_share": 0, "infections_per_million": 1})
-    tails = given_one_infector(outcome, range(1, 61))
-    note = f"Given one infector, 52 or more has a chance of {words.one_in(tails[52 - 1])}. Assumed: the choir preset."
-    yield Check("Skagit choir, 2020-03-10", 52, tails.sum(), note)
+    yield from _outbreaks(feed)
+
+
+def _outbreaks(feed: Surveillance) -> Iterator[Check]:
+    """Reported because they were large, so never fitted. Each should be rare, but not absurd."""
+    for name, day, place, kind, people, infected, room in (
+        ("Skagit choir", date(2020, 3, 10), "USA", "choir", 61, 52, {"volume_m3": 810, "duration_hours": 2.5}),
+        ("Guangzhou restaurant", date(2020, 1, 24), "CHN", "restaurant", 89, 9, {}),  # Li et al., PMC7954773.
+        ("Maine wedding", date(2020, 8, 7), "USA", "wedding", 55, 26, {}),  # Mahale et al., MMWR 69(45).
+        ("Irbid wedding", date(2020, 3, 13), "JOR", "wedding", 360, 76, {}),  # Yusef et al., Emerg Infect Dis, 2020.
+    ):
+        event = {"date": day, "location": place, "type": kind, "attendance": people, **room}
+        outcome = _outcome(feed, event | {"immune_share": 0, "infections_per_million": 1})
+        tails = given_one_infector(outcome, range(1, people))
+        chance = words.one_in(tails[infected - 1])
+        note = f"Given one infector, {infected} or more has a chance of {chance}. Assumed: the {kind} preset."
+        yield Check(f"{name}, {day}", infected, tails.sum(), note)
 
 
 def _placed(name: str, observed: int, outcome: Outcome, assumed: str) -> Check:

@@ -36,10 +36,19 @@ def test_scores_match_a_plain_simulation(event, per_million, sd):
     draws = int(min(5e5, 1e7 / score["infectious_admitted"]))
     inputs = monte_carlo.inputs(filled, scorer.outlooks["GBR"])
     simulated = monte_carlo.summary(monte_carlo.simulate(filled, *inputs, draws, np.random.default_rng(1)))
-    assert score["expected_infections"] == pytest.approx(simulated.pop("expected_infections"), rel=0.01)
+    assert score["expected_infections"] == pytest.approx(simulated.pop("expected_infections"), rel=0.02)
     assert score["outbreak_probability"] == pytest.approx(simulated.pop("outbreak_probability"), rel=0.05, abs=1e-4)
     for column, count in simulated.items():
         assert score[column] == pytest.approx(count, rel=0.1, abs=1)
+
+
+def test_the_mean_equals_a_fine_sum():
+    events = EVENTS[:100]
+    exact = [
+        monte_carlo.exact_mean(event, *monte_carlo.inputs(event, SCORER.outlooks[event.location]))
+        for event in SCORER.resolve(events).itertuples()
+    ]
+    assert SCORER.judge(events)["expected_infections"].tolist() == pytest.approx(exact, rel=0.002)
 
 
 def test_columns_by_hand():
