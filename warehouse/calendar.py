@@ -1,14 +1,14 @@
 """Keeps what users import: events, signals and outcomes."""
 
 import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
+from itertools import accumulate
 
 import pandas as pd
 
-from forecasting.signals import Signal
-from forecasting.surveillance import Place
 from risk.thresholds import PROBABILITIES, Policy
 from warehouse.columns import CALENDAR
 from warehouse.database import Connection, insert, records
@@ -16,7 +16,9 @@ from warehouse.errors import InputError
 from warehouse.places import Places
 from warehouse.runs import latest_run
 from warehouse.spelling import closest, quoted
-from warehouse.to_table.table import Table
+from warehouse.to_events.identity import keep_stored_ids
+from warehouse.to_events.read import Calendar
+from warehouse.to_grid.grid import Notice
 
 log = logging.getLogger("eventrisk")
 
@@ -25,37 +27,87 @@ DTYPES = {column.name: column.dtype for column in CALENDAR}
 
 @dataclass(frozen=True)
 class Changes:
-    added: int
-    updated: int
-    unchanged: int
-    removed: int
+    """What an import does. `rows` are those to store, and `updated` has the stored version of each that differs."""
+
+    rows: pd.DataFrame
+    added: pd.DataFrame
+    updated: pd.DataFrame
+    removed: pd.DataFrame
+
+    def counts(self) -> dict[str, int]:
+        unchanged = len(self.rows) - len(self.added) - len(self.updated)
+        return {
+            "added": len(self.added),
+            "updated": len(self.updated),
+            "unchanged": unchanged,
+            "removed": len(self.removed),
+        }
 
 
-def import_events(db: Connection, table: Table, replace: bool = False, followed_from: date | None = None) -> Changes:
-    """Adds and updates by `event_id`. `replace` also removes the events that the file no longer has.
+def changes_of(calendar: Calendar, stored: pd.DataFrame, removable: pd.DataFrame | None = None) -> Changes:
+    """Adds and updates by `event_id`, and removes those of `removable` that the file no longer has.
+
+    A row that was refused keeps its stored version, on all its days.
+    """
+    rows = keep_stored_ids(calendar.rows, calendar.marks, stored)
+    is_new = ~rows["event_id"].isin(stored["event_id"])
+    absent = stored[~stored["event_id"].isin(rows["event_id"])]
+    if calendar.notices:
+        rows = pd.concat([rows, _called_off(absent, calendar.notices)], ignore_index=True)
+    after = rows[rows["event_id"].isin(stored["event_id"])].set_index("event_id")
+    before = stored.set_index("event_id").loc[after.index]
+    same = ((before == after).fillna(False) | (before.isna() & after.isna())).all(axis=1)
+    lost = before.columns[(before.notna() & after.isna()).any()].difference([*calendar.given])
+    if len(lost):
+        log.warning("The file has no column %s, so its events lose their stored values.", ", ".join(lost))
+    removed = stored[:0] if removable is None else removable[~removable["event_id"].isin(rows["event_id"])]
+    removed = removed[~_under(removed["event_id"], calendar.rejected_ids)]
+    return Changes(rows, rows[: len(is_new)][is_new], before[~same].reset_index(), removed)
+
+
+def import_events(
+    db: Connection, calendar: Calendar, replace: bool = False, followed_from: date | None = None
+) -> Changes:
+    """`replace` also removes the events that the file no longer has.
 
     For the file that each run follows, give `followed_from`: only its own events from that day on are removed.
-    A row that was refused keeps its stored version.
     """
-    stored = read_events(db).set_index("event_id")
-    incoming = table.rows.set_index("event_id")
-    known = incoming[incoming.index.isin(stored.index)]
-    before = stored.loc[known.index]
-    same = ((before == known).fillna(False) | (before.isna() & known.isna())).all(axis=1)
-    if blanked := [name for name in before.columns.difference([*table.given]) if before[name].notna().any()]:
-        log.warning("The file has no column %s, so its events lose their stored values.", ", ".join(blanked))
+    stored = read_events(db)
+    removable = stored if replace else None
+    if followed_from:
+        own = db.execute("SELECT event_id FROM store.calendar WHERE followed AND date >= ?", [followed_from]).df()
+        removable = stored[stored["event_id"].isin(own["event_id"])]
+    changes = changes_of(calendar, stored, removable)
     if run := latest_run(db):
-        past = incoming.index[incoming["date"] < pd.Timestamp(run["as_of"])].difference(same.index[same])
+        rows = changes.rows
+        touched = rows["event_id"].isin(changes.added["event_id"]) | rows["event_id"].isin(changes.updated["event_id"])
+        past = pd.Index(rows["event_id"][touched & (rows["date"] < pd.Timestamp(run["as_of"]))])
         _warn_of(past, f"the date is before the last run's, {run['as_of']}, so it will not be scored. Check the year.")
-    removed = []
-    if replace or followed_from:
-        removed = db.execute(
-            """DELETE FROM store.calendar WHERE event_id NOT IN (SELECT unnest($kept::VARCHAR[]))
-               AND ($day::DATE IS NULL OR (followed AND date >= $day)) RETURNING event_id""",
-            {"kept": [*stored.index.intersection([*incoming.index, *table.rejected_ids])], "day": followed_from},
-        ).fetchall()
-    insert(db, "calendar", table.rows.assign(followed=followed_from is not None), ("event_id",))
-    return Changes(len(incoming) - len(known), int((~same).sum()), int(same.sum()), len(removed))
+    gone = changes.removed["event_id"].tolist()
+    db.execute("DELETE FROM store.calendar WHERE event_id IN (SELECT unnest(?::VARCHAR[]))", [gone])
+    insert(db, "calendar", changes.rows.assign(followed=followed_from is not None), ("event_id",))
+    return changes
+
+
+def _called_off(events: pd.DataFrame, notices: Sequence[Notice]) -> pd.DataFrame:
+    """Those of the events that a notice cancels, marked so."""
+    since = {notice.event_id: notice.since for notice in sorted(notices, reverse=True)}
+    days = events["date"].dt.date
+    named = [
+        any(stem in since and day >= since[stem] for stem in _stems(event_id))
+        for event_id, day in zip(events["event_id"], days, strict=True)
+    ]
+    return events.loc[named].assign(cancelled=True).astype(DTYPES)
+
+
+def _under(event_ids: "pd.Series[str]", stems: Sequence[str]) -> "pd.Series[bool]":
+    wanted = set(stems)
+    return event_ids.map(lambda event_id: not wanted.isdisjoint(_stems(event_id))).astype(bool)
+
+
+def _stems(event_id: str) -> Iterator[str]:
+    """An id, and each id that it extends with a day or another suffix."""
+    return accumulate(event_id.split("/"), lambda stem, suffix: f"{stem}/{suffix}")
 
 
 def warn_of_thresholds(events: pd.DataFrame, policy: Policy) -> None:
@@ -72,7 +124,7 @@ def warn_of_thresholds(events: pd.DataFrame, policy: Policy) -> None:
 
 def _warn_of(event_ids: pd.Index, message: str) -> None:
     if len(event_ids):
-        more = f" and {len(event_ids) - 1:,} more" * (len(event_ids) > 1)
+        more = f" and {len(event_ids) - 1:,} more" if len(event_ids) > 1 else ""
         log.warning("Event %s%s: %s", quoted(event_ids[0]), more, message)
 
 
@@ -114,24 +166,6 @@ def signal_rows(db: Connection) -> pd.DataFrame:
     return db.execute("FROM signals").df()
 
 
-def signals_of(rows: pd.DataFrame) -> list[Signal]:
-    """From stored rows, or those of a file. A later row replaces an earlier one for the same day."""
-    rows = rows.drop_duplicates(["location", "kind", "date"], keep="last").sort_values("date", kind="stable")
-    facts = rows.groupby("location")[["name", "population", "parent"]].last().fillna({"parent": ""}).to_dict("index")
-    return [
-        Signal(
-            Place(code, facts[code]["name"], facts[code]["population"]),
-            kind,
-            series["date"].to_numpy("datetime64[D]"),
-            series["value"].to_numpy(float),
-            facts[code]["parent"],
-        )
-        for code, own in rows.groupby("location")
-        for kind, series in own.groupby("kind")
-        if isinstance(code, str) and isinstance(kind, str)
-    ]
-
-
 def places_of(signals: pd.DataFrame) -> Places:
     facts = signals.groupby("location")[["name", "parent", "population"]].last()
     return Places(*({str(code): fact for code, fact in facts[column].dropna().items()} for column in facts))
@@ -139,6 +173,10 @@ def places_of(signals: pd.DataFrame) -> Places:
 
 def import_outcomes(db: Connection, rows: pd.DataFrame) -> None:
     insert(db, "outcomes", rows, ("event_id",))
+
+
+def events_after(db: Connection, day: date) -> set[str]:
+    return {row["event_id"] for row in records(db, "SELECT event_id FROM events WHERE date > ?", day)}
 
 
 def attendances(db: Connection) -> dict[str, int]:

@@ -20,6 +20,7 @@ class Column:
     choices: tuple[str, ...] = ()
     required: bool = False
     synonyms: tuple[str, ...] = ()
+    stored: bool = True  # If not, it only helps to read the others.
 
     @property
     def dtype(self) -> str:
@@ -29,7 +30,7 @@ class Column:
         )
 
 
-def _also_called(columns: tuple[Column, ...], **titles: str) -> tuple[Column, ...]:
+def also_called(columns: tuple[Column, ...], **titles: str) -> tuple[Column, ...]:
     """Adds other titles, the nearest first. Case, accents, spaces and punctuation do not count in them."""
     return tuple(
         replace(column, synonyms=tuple(titles[column.name].split(", "))) if column.name in titles else column
@@ -41,10 +42,10 @@ CALENDAR: tuple[Column, ...] = (
     Column("event_id", "text", "Unique identifier. Derived from name, date and location when blank."),
     Column("name", "text", "What the event is called.", required=True),
     Column("date", "date", "The day of the event.", required=True),
-    Column("location", "place", "Country name or ISO code, or a place that a signal defines.", required=True),
+    Column("location", "place", "A country, region, town or address, or a place that a signal defines.", required=True),
     Column("attendance", "integer", "People present.", 1, 10_000_000, required=True),
     Column("portfolio", "text", "Group that shares a threshold and alert routes."),
-    Column("cancelled", "boolean", "A cancelled event is kept but not scored."),
+    Column("cancelled", "boolean", "A cancelled, postponed or online event is kept but not scored."),
     Column("type", "choice", "Chooses the preset that fills blank columns.", choices=tuple(PRESETS)),
     Column("duration_hours", "number", "Hours that the crowd is together.", 0.01, 336),
     Column("outdoor", "boolean", "Held in the open air."),
@@ -79,7 +80,7 @@ CALENDAR: tuple[Column, ...] = (
     Column("threshold", "number", "The event is `over` when that score exceeds this.", 0, 1e9),
     Column("rule_out", "text", "Measures that advice must not offer for this event, such as `masks; tests`."),
 )
-CALENDAR = _also_called(
+CALENDAR = also_called(
     CALENDAR,
     event_id="id, uid, event code, event ref, reference, ref",
     name="event name, event, event title, title, subject, summary, show, veranstaltung, titel, nom, nombre",
@@ -121,7 +122,7 @@ SIGNALS: tuple[Column, ...] = (
     Column("population", "integer", "People living there. Needed for cases outside a country.", 1, 2e9),
     Column("parent", "place", "The country that it lies in. Needed for a place of your own."),
 )
-SIGNALS = _also_called(
+SIGNALS = also_called(
     SIGNALS,
     location="place, city, region, state, area, code, iso code",
     date="week ending, week ending date, week end, sample date, day, datum",
@@ -139,7 +140,7 @@ OUTCOMES: tuple[Column, ...] = (
     Column("infectors", "integer", "People known to have come while infectious.", 1, 10_000_000),
     Column("followed_up", "integer", "People whose outcome is known, if not everyone.", 1, 10_000_000),
 )
-OUTCOMES = _also_called(
+OUTCOMES = also_called(
     OUTCOMES,
     event_id="id, event",
     infections="observed infections, secondary cases, infected, cases",

@@ -24,26 +24,40 @@ def import_events(
     *,
     replace: Annotated[bool, Parameter(help="Also remove the stored events that the file does not have.")] = False,
     skip_invalid: SkipInvalid = False,
+    dry_run: Annotated[
+        bool, Parameter(help="Show how the file is read and what would change. Stores nothing.")
+    ] = False,
+    format: Annotated[Format, Parameter(help="How to print a dry run.")] = "table",
     reading: Reading = AS_WRITTEN,
     home: Home = None,
 ) -> None:
-    """Add or update events from CSV, TSV, Excel, JSON, Parquet or iCalendar."""
+    """Add or update events from CSV, TSV, Excel, OpenDocument, JSON, Parquet or iCalendar."""
     from flows.pulling import known_signals
-    from warehouse import calendar
+    from warehouse import calendar, preview
     from warehouse.to_events.read import read_calendar
 
     settings = settings_of(home)
     table = read_calendar(file, calendar.places_of(known_signals(settings)), reading.options())
-    accept(table, skip_invalid)
+    if not dry_run:
+        accept(table, skip_invalid)
     calendar.warn_of_thresholds(table.rows, settings.risk_policy())
     if replace and (table.unidentified or table.rows.empty):
         replace = False
         tell("No event was removed, since the file is empty or has a bad row that could be any of them.")
-    with settings.warehouse().writing() as db:
-        done = calendar.import_events(db, table, replace)
-    tell(
-        f"Imported {counted(len(table.rows), 'event')}: {', '.join(f'{n:,} {verb}' for verb, n in vars(done).items())}."
-    )
+    if dry_run:
+        stored = table.rows[:0]
+        if settings.warehouse().record.exists():
+            with settings.warehouse().reading() as db:
+                stored = calendar.read_events(db)
+        changes = calendar.changes_of(table, stored, stored if replace else None)
+        show(preview.COLUMNS, preview.preview(table, changes), format)
+        accept(table, skip_invalid)
+    else:
+        with settings.warehouse().writing() as db:
+            changes = calendar.import_events(db, table, replace)
+    counts = ", ".join(f"{count:,} {verb}" for verb, count in changes.counts().items())
+    done = "Nothing was stored. This would import" if dry_run else "Imported"
+    tell(f"{done} {counted(len(changes.rows), 'event')}: {counts}.")
 
 
 @events.command(name="list")
@@ -66,7 +80,7 @@ def remove_event(event_id: str, /, *, home: Home = None) -> None:
     with settings.warehouse().writing() as db:
         calendar.remove_event(db, event_id)
     followed = " If it is in the file that the calendar setting names, the next run brings it back."
-    tell(f"Removed {event_id}.{followed * bool(settings.calendar)}")
+    tell(f"Removed {event_id}.{followed if settings.calendar else ''}")
 
 
 @events.command

@@ -1,5 +1,6 @@
 """The command that keeps what was observed after events."""
 
+from datetime import date
 from pathlib import Path
 
 from cyclopts import App
@@ -21,7 +22,8 @@ def import_outcomes(
     from warehouse.to_table.outcomes import read_outcomes
 
     with settings_of(home).warehouse().writing() as db:
-        table = read_outcomes(file, calendar.attendances(db), reading.options())
+        to_come = calendar.events_after(db, date.today())
+        table = read_outcomes(file, calendar.attendances(db), reading.options(), to_come)
         accept(table, skip_invalid)
         calendar.import_outcomes(db, table.rows)
     tell(f'Imported {counted(len(table.rows), "outcome")}. See them with: eventrisk sql "from outcomes"')

@@ -75,16 +75,16 @@ def test_the_template_imports(user, tmp_path, name):
 
 def test_a_signal_defines_a_place_that_events_can_name(user, tmp_path, feed):
     (tmp_path / "s.csv").write_text(
-        "location,parent,date,infections_per_million\nLeeds,UK,2026-04-19,50\nLeeds,UK,2026-04-26,50\n"
+        "location,parent,date,infections_per_million\nCampus,UK,2026-04-19,50\nCampus,UK,2026-04-26,50\n"
     )
-    events = user.write({"event_id": "a", "location": "leeds", "date": "2026-04-27"})
+    events = user.write({"event_id": "a", "location": "campus", "date": "2026-04-27"})
     assert user.run("events", "import", events).code == 2
     for _ in range(2):
         user.ok("signals", "import", tmp_path / "s.csv")
     assert [row["measurements"] for row in user.rows("signals", "list")] == [2]
     [score] = user.rows("score", events, "--feed", feed, "--as-of", "2026-04-27")
     assert (score["evidence"], score["infections_per_million"]) == ("measured", pytest.approx(50, rel=0.1))
-    user.ok("signals", "remove", "Leeds")
+    user.ok("signals", "remove", "Campus")
     assert user.rows("signals", "list") == []
 
 
@@ -115,7 +115,7 @@ def test_a_stored_place_needs_no_parent_or_population_again(user, tmp_path):
 def test_slips_that_would_mislead_are_named(user, home):
     user.plan({"event_id": "a", "mask": "ffp2"})
     (home / "eventrisk.toml").write_text("[portfolios.touring]\nthreshold = 0.1")
-    said = user.plan({"event_id": "a", "threshold": 5, "portfolio": "Tourng", "Status": "Cancelled"}).err
+    said = user.plan({"event_id": "a", "threshold": 5, "portfolio": "Tourng", "Notes": "Cancelled"}).err
     for warning in ("no column mask,", "never exceeds", "Did you mean touring?", "cancelled are still scored"):
         assert warning in said
     assert "Warning" not in user.plan({"event_id": "a", "threshold": "1 in 2,000", "portfolio": "Touring"}).err

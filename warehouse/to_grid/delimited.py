@@ -40,13 +40,17 @@ def read_delimited(text: str, label: str, recognise: Recogniser) -> Grid:
     last = _LINE.match(text, max(len(text.rstrip(SEPARATORS + " \r\n\x1a")) - 1, 0))
     text = text[: last.end() if last else 0].rstrip("\x1a")
     top = [line[0][:20_000] for line in islice(_LINE.finditer(text[:_LONGEST_LINE]), limits.TITLE_ROWS)]
-    separator = max(
-        SEPARATORS, key=lambda mark: recognise([next(csv.reader([line], delimiter=mark), []) for line in top])
-    )
+    separator = max(SEPARATORS, key=lambda mark: _fit(top, mark, recognise))
     rows = list(_records(text, label, separator))
     if "'" in text or '="' in text:
         rows = [[_plain(cell) if cell[:1] in "'=" and cell else cell for cell in row] for row in rows]
     return Grid(label, rows)
+
+
+def _fit(top: list[str], separator: str, recognise: Recogniser) -> tuple[int, int]:
+    """The known titles that a separator shows. Where it shows none, the cells that it gives to every line."""
+    rows = [next(csv.reader([line], delimiter=separator), []) for line in top]
+    return recognise(rows), sorted(map(len, rows))[len(rows) // 2] if rows else 0
 
 
 def _records(text: str, label: str, separator: str) -> Iterator[list[str]]:

@@ -15,13 +15,14 @@ from warehouse.to_grid import limits
 from warehouse.to_grid.delimited import check_size, read_delimited
 from warehouse.to_grid.encoding import decode
 from warehouse.to_grid.grid import Grid, Recogniser
+from warehouse.to_grid.json_records import read_json
 from warehouse.to_grid.options import ReadOptions
-from warehouse.to_grid.records import read_frame, read_json, read_parquet
+from warehouse.to_grid.records import read_frame, read_parquet
 
 Source = Path | pd.DataFrame
 _OTHER_DOCUMENT = re.compile(rb"<(!doctype|html|\?xml|table|head|body)|%PDF|\{\\rtf", re.IGNORECASE)
 _JSON = re.compile(rb'\{|\[\s*[\[\]{"]')  # A title such as "[Draft] Season" is not JSON.
-_FORMATS = "Give CSV, TSV, an Excel workbook, JSON, Parquet or iCalendar."
+_FORMATS = "Give CSV, TSV, an Excel or OpenDocument workbook, JSON, Parquet or iCalendar."
 
 
 def read_grid(source: Source, recognise: Recogniser, options: ReadOptions, label: str | None = None) -> Grid:
@@ -66,7 +67,7 @@ def _read(path: Path, label: str, recognise: Recogniser, options: ReadOptions) -
         limits.check_bytes(label, path.stat().st_size, limits.ICALENDAR_BYTES)
         read = partial(read_icalendar, until=options.until)
     elif _JSON.match(opening):
-        read = partial(read_json)
+        read = partial(read_json, recognise=recognise)
     else:
         check_size(path, label)
         read = partial(read_delimited, recognise=recognise)

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,13 @@ Row = Sequence[Cell]
 Recogniser = Callable[[Sequence[Row]], int]  # How many known columns the best header among some rows has.
 
 
+class Notice(NamedTuple):
+    """Word that the events under an id are cancelled, from a day on, whether or not the file holds them."""
+
+    event_id: str
+    since: date = date.min
+
+
 @dataclass
 class Grid:
     """`row_name` says where the row at an index is, in the words of that format."""
@@ -23,7 +31,9 @@ class Grid:
     rows: Sequence[Row]
     row_name: Callable[[int], str] = lambda index: f"row {index + 1}"
     warnings: list[str] = field(default_factory=list)
-    free_text_places: bool = False  # A location may be "Room 4", and then the default stands in.
+    is_calendar_export: bool = False  # Its locations are often rooms, and its names can hold HTML entities.
+    faults: dict[int, str] = field(default_factory=dict)  # The rows that the format itself shows to be bad.
+    notices: list[Notice] = field(default_factory=list)
 
 
 def cell_of(value: object) -> Cell:

@@ -13,6 +13,7 @@ CELLS = 25_000_000
 CELL_CHARACTERS = 10_000
 OCCURRENCES = 10_000  # Of one recurring event.
 EVENT_DAYS = 366
+YEARS = range(1990, 2101)
 
 
 def check_bytes(label: str, size: int, limit: int = FILE_BYTES) -> None:

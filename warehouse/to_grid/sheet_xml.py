@@ -33,7 +33,7 @@ def inspect_sheets(path: Path, label: str, wanted: Callable[[str], bool]) -> dic
     with zipfile.ZipFile(path) as archive:
         limits.check_bytes(label, sum(item.file_size for item in archive.infolist()), limits.WORKBOOK_BYTES)
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{label} is not an .xlsx or .xls workbook. Unpack it, or save it as .xlsx or CSV.")
+            raise InputError(f"{label} is not an .xlsx, .xls or .ods workbook. Unpack it, or save it as .xlsx or CSV.")
         targets = {
             link.attrib["Id"]: "xl/" + link.attrib["Target"].removeprefix("/").removeprefix("xl/")
             for link in _xml(archive, "xl/_rels/workbook.xml.rels", label)
@@ -64,7 +64,7 @@ def _styles(archive: zipfile.ZipFile, label: str) -> dict[bytes, Show]:
     for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         code = formats.get(style.get("numFmtId", ""), "")
         if "%" in re.sub(r'"[^"]*"|\\.', "", code):
-            styles[b"%d" % index] = _percent
+            styles[b"%d" % index] = as_percent
         elif re.fullmatch("00+", code):
             styles[b"%d" % index] = _padded(len(code))
     return styles
@@ -96,9 +96,9 @@ def _scan(archive: zipfile.ZipFile, name: str, styles: dict[bytes, Show], length
                 attributes, value = dict(_ATTRIBUTE.findall(cell[1])), _VALUE.search(cell[2])
                 kind, position = attributes.get(b"t", b"n"), (int(at[2]) - 1, _column_number(at[1]) - 1)
                 if kind == b"e":
-                    shown[position] = _always(value[1].decode() if value else "#N/A")
+                    shown[position] = always(value[1].decode() if value else "#N/A")
                 elif kind == b"n" and not value and _FORMULA.search(cell[2]):
-                    shown[position] = _always("#CALC!")  # Written by a program and never calculated.
+                    shown[position] = always("#CALC!")  # Written by a program and never calculated.
                 elif kind == b"n" and value and (style := styles.get(attributes.get(b"s", b"0"))):
                     shown[position] = style
     return shown
@@ -118,7 +118,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:4].upper())))
 
 
-def _percent(cell: Cell) -> Cell:
+def as_percent(cell: Cell) -> Cell:
     """With an exponent, so that it says nothing about the decimal mark of cells typed as text."""
     digits, _, exponent = number_text(float(cell)).partition("e")
     whole, _, fraction = digits.partition(".")
@@ -131,5 +131,5 @@ def _padded(width: int) -> Show:
     return lambda cell: cell.zfill(width) if isinstance(cell, str) else cell
 
 
-def _always(text: str) -> Show:
+def always(text: str) -> Show:
     return lambda cell: text

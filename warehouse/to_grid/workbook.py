@@ -1,6 +1,7 @@
 """Reads the one sheet of a workbook that holds the table."""
 
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
@@ -17,6 +18,7 @@ from warehouse.errors import InputError
 from warehouse.spelling import quoted
 from warehouse.to_grid import limits
 from warehouse.to_grid.grid import Cell, Grid, Recogniser, cell_of
+from warehouse.to_grid.ods_xml import inspect_ods, is_ods
 from warehouse.to_grid.sheet_xml import Shown, inspect_sheets
 
 LIKE_A_HEADER = 3  # Known titles. A sheet with as many is a table, and is never passed over in silence.
@@ -27,7 +29,7 @@ def read_workbook(path: Path, label: str, recognise: Recogniser, wanted: str | N
         return not wanted or name.strip().casefold() == wanted.strip().casefold()
 
     try:
-        shown = inspect_sheets(path, label, is_wanted) if zipfile.is_zipfile(path) else {}
+        shown = _inspected(path, label, is_wanted)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             name = next(filter(is_wanted, book.sheet_names), "") if wanted else _with_table(book, label, recognise)
             if not name:
@@ -42,6 +44,14 @@ def read_workbook(path: Path, label: str, recognise: Recogniser, wanted: str | N
         raise InputError(
             f"{label} is damaged, or is an archive and not a workbook. Unpack it, or save it again as .xlsx."
         ) from None
+
+
+def _inspected(path: Path, label: str, is_wanted: Callable[[str], bool]) -> dict[str, Shown]:
+    """Only a file's first bytes say that it is a zip archive, since an .xls can hold one as its theme."""
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return {}
+    return inspect_ods(path, label) if is_ods(path) else inspect_sheets(path, label, is_wanted)
 
 
 def _with_table(book: CalamineWorkbook, label: str, recognise: Recogniser) -> str:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from risk.thresholds import MEASURE_NAMES
 from warehouse.columns import Column
 from warehouse.errors import InputError
 from warehouse.export import number_text
 from warehouse.places import Places
-from warehouse.spelling import closest, fold, quoted
+from warehouse.spelling import fold, misspelt, quoted
 from warehouse.to_grid import limits
 from warehouse.to_grid.grid import Cell
 from warehouse.to_grid.options import DateOrder, ReadOptions
@@ -27,7 +28,8 @@ ANSWERS = dict.fromkeys((*YES, "verdadero", "vero", "waar"), True) | dict.fromke
 OWN_ANSWERS = {
     "outdoor": dict.fromkeys(("outdoor", "outdoors", "outside", "open air"), True)
     | dict.fromkeys(("indoor", "indoors", "inside"), False),
-    "cancelled": {"cancelled": True, "canceled": True, "confirmed": False, "tentative": False},
+    "all_day": {"ein": True, "aus": False},
+    "cancelled": {"cancelled": True, "canceled": True, "postponed": True, "confirmed": False, "tentative": False},
 }
 OTHER_WORDS = {
     "none": ("no", "false", "nomask", "nomasks", "notest"),
@@ -65,6 +67,8 @@ class CellReader:
             if column.kind != "text" and cell.lower() in BLANKS and (column.kind, cell.lower()) != ("place", "na"):
                 return None
         match column.kind:
+            case "text" if column.name == "rule_out":
+                return _measures(str(cell))
             case "text":
                 return str(cell)
             case "date":
@@ -137,21 +141,41 @@ def _checked(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
+def answer_in(text: str, name: str = "") -> bool | None:
+    """Yes or no, in the column of this name."""
+    return OWN_ANSWERS.get(name, {}).get(text.casefold(), ANSWERS.get(text.casefold()))
+
+
 def _answer(text: str, column: Column) -> bool:
-    answer = (ANSWERS | OWN_ANSWERS.get(column.name, {})).get(text.casefold())
+    answer = answer_in(text, column.name)
     if answer is None:
         raise InputError(f"{quoted(text)} is neither yes nor no. Write one of the two.")
     return answer
 
 
-def _choice(text: str, column: Column) -> str:
-    spellings = {
+def _measures(text: str) -> str | None:
+    words = re.split(r"[,;|\s]+", re.sub(r"symptom[ -]check", "symptom_check", text.casefold()))
+    names = {word for word in words if word and word not in (*BLANKS, "none")}
+    if unknown := sorted(names - {*MEASURE_NAMES}):
+        raise InputError(f"{quoted(unknown[0])} is not a measure. Use any of {', '.join(MEASURE_NAMES)}.")
+    return "; ".join(sorted(names)) or None
+
+
+def choice_named(text: str, column: Column) -> str | None:
+    return spellings_of(column).get(fold(text).replace(" ", ""))
+
+
+def spellings_of(column: Column) -> dict[str, str]:
+    return {
         spelling: choice
         for choice in column.choices
         for spelling in (choice.replace("_", ""), *OTHER_WORDS.get(choice, ()))
     }
-    key = fold(text).replace(" ", "")
-    if key in spellings:
-        return spellings[key]
-    hint = f"Did you mean {near}? " if (near := closest(key, spellings)) else ""
+
+
+def _choice(text: str, column: Column) -> str:
+    if choice := choice_named(text, column):
+        return choice
+    near = misspelt(fold(text).replace(" ", ""), spellings_of(column))
+    hint = f"Did you mean {near}? " if near else ""
     raise InputError(f"{quoted(text)} is not known. {hint}Use one of {', '.join(column.choices)}.")

@@ -13,7 +13,6 @@ from warehouse.to_grid.options import DecimalMark
 
 # What may follow a number, by the end of its column's name.
 UNITS = {
-    "_hours": ("h", "hr", "hrs", "hour", "hours"),
     "_m3": ("m3",),
     "_m2": ("m2", "sqm"),
     "_ppm": ("ppm",),
@@ -22,8 +21,16 @@ UNITS = {
     "_days_before": ("d", "day", "days"),
     "attendance": ("people", "pax"),
 }
+# How many of each make an hour.
+TIME_UNITS = {
+    re.compile(r"h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|uur|tim(mar|er|me)?|時間"): 1,
+    re.compile(r"m|mn|mins?|minut[a-z]*|['′]|分"): 60,
+    re.compile(r"s|secs?|seconds?"): 3600,
+}
 _PARTS = re.compile(r"([+-]?[\d.,](?:[\d.,' ]*[\d.,])?(?:e[+-]?\d{1,3})?) ?(\D.*)?")
-_CLOCK = re.compile(r"(\d{1,3}) ?(?::|h|hrs?|hours?) ?([0-5]\d)(?::([0-5]\d)| ?m| ?mins?| ?minutes)?")
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours?|std\.?|m|mins?|minutes))?")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?([^\W\d]+)\.?,? ?(?:and |und |et )?([0-5]?\d) ?([^\W\d]*)\.?")
+_ISO_DURATION = re.compile(r"p(?:0d)?t(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?")
 _GROUPED = r"[1-9]\d{0,2}([G' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:G\d\d)+G\d{3}"  # In threes, or as in India.
 _NUMBER = rf"[+-]?(?:\d+|{_GROUPED}|(?=M\d))(?:M\d*)?(?:e[+-]?\d+)?"
 _STYLES: dict[DecimalMark, tuple[re.Pattern[str], dict[int, int | None]]] = {
@@ -68,11 +75,13 @@ def read_number(cell: Cell, column: Column, style: NumberStyle, title_unit: str 
         number, unit = float(cell), title_unit
     else:
         digits, unit = _split(cell)
-        if column.name.endswith("_hours") and (clock := _CLOCK.fullmatch(f"{digits}{unit}")):
-            number, unit = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, ""
+        if column.name.endswith("_hours") and (hours := _compound_hours(cell)) is not None:
+            number, unit = hours, ""
         else:
             unit = unit or title_unit
-            number = _choose(cell, _readings(digits), column, style, bare=not unit)
+            number = _choose(
+                cell, _readings(digits), column, style, bare=unit in ("", title_unit) and title_unit in ("", "h")
+            )
     if unit or column.name.endswith("_percent"):
         number = _converted(cell, number, unit, column)
     if not column.low <= number <= column.high:
@@ -81,6 +90,21 @@ def read_number(cell: Cell, column: Column, style: NumberStyle, title_unit: str 
     if column.kind == "integer" and not number.is_integer():
         raise InputError(f"{quoted(cell)} is not a whole number. Round it.")
     return number
+
+
+def _compound_hours(text: str) -> float | None:
+    """2:30, 2 hours 30 minutes, or PT2H30M."""
+    text = unicodedata.normalize("NFKC", text[:100]).strip().lower().removeprefix("'")
+    if parts := _CLOCK.fullmatch(text) or _ISO_DURATION.fullmatch(text):
+        return sum(int(part or 0) / 60**place for place, part in enumerate(parts.groups()))
+    parts = _HOURS_AND_MINUTES.fullmatch(text)
+    if parts and _in_an_hour(parts[2]) == 1 and _in_an_hour(parts[4] or "min") == 60:
+        return int(parts[1]) + int(parts[3]) / 60
+    return None
+
+
+def _in_an_hour(unit: str) -> int | None:
+    return next((count for pattern, count in TIME_UNITS.items() if pattern.fullmatch(unit.rstrip("."))), None)
 
 
 def _split(text: str) -> tuple[str, str]:
@@ -125,8 +149,8 @@ def _converted(cell: Cell, number: float, unit: str, column: Column) -> float:
         return float(f"{number * 100:.15g}") if number < 1 and "%" not in str(cell) else number
     if unit == "%" and (column.kind == "share" or column.name == "threshold"):
         return float(f"{number / 100:.15g}")
-    if column.name.endswith("_hours") and unit in ("min", "mins", "minutes"):
-        return number / 60
+    if column.name.endswith("_hours") and (count := _in_an_hour(unit)):
+        return number / count
     if any(column.name.endswith(ending) and unit in units for ending, units in UNITS.items()):
         return number
     raise InputError(f"{quoted(cell)} is not a plain number. Write one number, in the column's unit.")

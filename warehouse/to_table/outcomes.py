@@ -1,6 +1,6 @@
 """Reads the infections that were observed after events."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from warehouse.columns import OUTCOMES
 from warehouse.places import Places
@@ -15,10 +15,18 @@ LAYOUT = Layout(OUTCOMES)
 MOST_SUGGESTIONS = 5  # Each one searches the whole calendar.
 
 
-def read_outcomes(source: Source, attendance: Mapping[str, int], options: ReadOptions = NO_OPTIONS) -> Table:
-    """`attendance` holds every event of the calendar, by its id."""
-    draft = parse(read_grid(source, LAYOUT.recognise, options), LAYOUT, Places(), options)
+def read_outcomes(
+    source: Source, attendance: Mapping[str, int], options: ReadOptions = NO_OPTIONS, to_come: Container[str] = ()
+) -> Table:
+    """`attendance` holds every event of the calendar, by its id. `to_come` are those that have not been held yet."""
+    grid = read_grid(source, LAYOUT.with_mapping(options.column).recognise, options)
+    draft = parse(grid, LAYOUT, Places(), options)
     rows = draft.rows
+    draft.refuse(
+        rows["event_id"].map(to_come.__contains__).astype(bool),
+        "event_id",
+        "this event is still to come. Check the id, or correct the event's date.",
+    )
     crowd = rows["event_id"].map(dict(attendance)).astype(float)
     unknown = rows["event_id"][crowd.isna()].dropna()
     spellings = {event_id.casefold(): event_id for event_id in attendance}

@@ -40,7 +40,8 @@ NEEDS_POPULATION = "cases for part of a country need its population. Add it, or 
 
 def read_signals(source: Source, places: Places, options: ReadOptions = NO_OPTIONS, label: str | None = None) -> Table:
     """One row for each place, day and kind that has a value. A blank gives no row."""
-    grid = read_grid(source, lambda rows: max(LAYOUT.recognise(rows), CDC.recognise(rows)), options, label)
+    mapped = LAYOUT.with_mapping(options.column)
+    grid = read_grid(source, lambda rows: max(mapped.recognise(rows), CDC.recognise(rows)), options, label)
     layout = max((LAYOUT, COUNTRIES, CDC), key=lambda layout: _fit(layout, grid, options))
     draft = parse(grid, layout, places, options)
     if not draft.given & set(SIGNAL_KINDS):
@@ -61,6 +62,8 @@ def read_signals(source: Source, places: Places, options: ReadOptions = NO_OPTIO
 
 def _fit(layout: Layout, grid: Grid, options: ReadOptions) -> tuple[bool, int]:
     """Whether a layout finds the place, and how many columns it finds."""
+    if layout is not CDC:
+        layout = layout.with_mapping(options.column)
     titles = [*grid.rows[layout.header_index(grid.rows)], *(text.partition("=")[0] for text in options.default)]
     names = {column.name for title in titles if (column := layout.column(title))}
     return "location" in names, len(names)
@@ -108,7 +111,7 @@ def _name_places(draft: Draft, places: Places) -> None:
         except InputError as error:
             for index in rows.index[found]:
                 draft.fault(index, "location", str(error))
-    cautions = places.cautions(text for text, parent in positions if not parent)
+    cautions = places.cautions(text for text, parent in positions if not parent and places.named(text))
     draft.warnings += [f"{draft.label}: {caution}" for caution in cautions]
     nations = (named[:, 0] == "GBR") & rows["location"].str.lower().isin(UK_NATIONS)
     step = "Give the parent GBR to keep it as a place of its own."

@@ -31,6 +31,8 @@ def test_any_calendar_imports_again_unchanged(read):
     pieces = ["=", "'", '"', "-", "@", ",", ";", "\t", "\r\n", " ", "007", "NA", "é", "#", "Total", "|", '="1"']
 
     def cell(column, row):
+        if column.name == "rule_out":
+            return generator.choice(("Tests, masks", None))
         if column.kind == "text":
             return "".join(generator.choices(pieces, k=3)) + str(row) + generator.choice(pieces)
         if column.kind in ("number", "share"):

@@ -94,11 +94,11 @@ def test_line_endings_do_not_matter(events, ending):
         (calendar(f"{CHOIR}|RRULE:FREQ=OFTEN"), "Choir"),
         (calendar("UID:a|DTSTART:20260504|DTEND:20990504"), "limit of 366 days"),
         (calendar("UID:a|DTSTART:soon"), "DTSTART"),
-        (calendar(CHOIR, CHOIR), "duplicate"),
+        (calendar(CHOIR, CHOIR.replace("PT2H30M", "PT1H")), "duplicate"),
         (calendar(CHOIR)[:-16], "Export it again"),
     ],
     ids=lambda value: value[:20],
 )
-def test_what_cannot_be_expanded_refuses_the_file(events, text, message):
+def test_what_cannot_be_expanded_is_refused(events, text, message):
     with pytest.raises(InputError, match=message):
         events(text)

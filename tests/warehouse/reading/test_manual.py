@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from risk.presets import COMMON, PRESETS
+from risk.presets import COMMON, PRESETS, VENUES
 from warehouse.columns import CALENDAR, OUTCOMES, SIGNALS
 from warehouse.places import Places
 from warehouse.template import allowed_values
@@ -28,8 +28,8 @@ def column_lines(columns):
 def preset_lines():
     return [
         line(
-            *(name, p.duration_hours, p.outdoor, p.activity, p.voice, p.space.people_per_100_m2, p.ceiling_m),
-            f"{p.space.litres_per_second_per_person:g} + {p.space.litres_per_second_per_m2:g}",
+            *(name, p.duration_hours, p.outdoor, p.activity, p.voice, VENUES[name].vocal_share),
+            *(VENUES[name].people_per_100_m2, p.ceiling_m, VENUES[name].air_changes_per_hour),
             *(p.close_contacts, p.contacts_10m, p.group_size, p.mixing_hours, p.transmission_rate_per_hour),
         )
         for name, p in PRESETS.items()
@@ -53,7 +53,7 @@ def test_the_tables_match_the_code(name):
 def test_the_limits_match_the_code():
     section = PAGE.read_text(encoding="utf-8").split("## Limits")[1].split("\n## ")[0]
     for name, limit in vars(limits).items():
-        if name.isupper() and name != "MEGABYTE":
+        if name.isupper() and name not in ("MEGABYTE", "YEARS"):
             assert (f"{limit // limits.MEGABYTE} MB" if name.endswith("BYTES") else f"{limit:,}") in section
 
 
