@@ -13,14 +13,13 @@ from forecasting.indicators.surveys import SURVEYS
 from forecasting.outlook import Outlook
 from forecasting.situation import Situation, situation_of
 from risk.crowd import days_needed
-from risk.measures import DATE_SHIFTS
+from risk.measures import DATE_SHIFTS, DAYS_PLANNED
 from risk.scoring import Scorer
 from warehouse.feeds import Feed, surveillance_of
 from warehouse.geography import gazetteer
 
 log = logging.getLogger("eventrisk")
 
-DAYS_PLANNED = 371
 SIMULATED = "Simulated data."
 
 

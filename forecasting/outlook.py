@@ -18,6 +18,7 @@ LEAD_DAYS = 28  # Someone infected this long before an event can still be infect
 HISTORY_DAYS = 730
 STALE_DAYS = 42  # A fall in an estimate whose data is older than this may come from silence alone.
 LONGEST_DAYS = 1000  # A later date takes this day's outlook, which has long stopped changing.
+PEAK_INCIDENCE, SUSTAINED_INCIDENCE, PEAK_HALF_LIFE_DAYS = 0.02, 0.01, 21  # Assumptions.
 WEEKLY_QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
@@ -32,6 +33,17 @@ class Course:
     def paths(self, first_day: int) -> Array:
         known = self.past[first_day:]
         return np.hstack([np.tile(known, (PATHS, 1)), self.future[:, max(first_day - len(self.past), 0) :]])
+
+    def with_doubt(self, first_day: int) -> Array:
+        """The paths, each with its own error in the level. None infects over 1% a day for long."""
+        paths = self.paths(first_day) * np.exp(self.sd * path_scores(99))[:, None]
+        ahead = np.maximum(np.arange(paths.shape[1]) + first_day - len(self.past), 0)
+        peak = max(PEAK_INCIDENCE, self.past[-1]) * 0.5 ** (ahead / PEAK_HALF_LIFE_DAYS)
+        return np.asarray(np.minimum(paths, np.maximum(peak, SUSTAINED_INCIDENCE)))
+
+    def median(self, days: int) -> Array:
+        """Over the first so many days."""
+        return np.append(self.past, np.median(self.future[:, : max(days - len(self.past), 0)], axis=0))[:days]
 
 
 @dataclass(frozen=True)

@@ -24,14 +24,12 @@ from forecasting.outlook import (
     LONGEST_DAYS,
     Course,
     Outlook,
-    path_scores,
 )
 from forecasting.paper import infections as paper
 from forecasting.surveillance import MILLION, WEEK, Array, Place, Surveillance, at_weeks, days_from
 from forecasting.tracing import CHECKED_WEEKS, traces, weekly_forecast
 
 # Assumptions.
-PEAK_INCIDENCE = 0.02  # No path is forecast to pass this.
 LONGEST_FORECAST_START_DAYS = 182  # Before the as-of date. Until then, a place without news follows the model.
 LEAST_INFORMATION = 10  # For a week of an estimate to teach the forecaster.
 
@@ -71,13 +69,8 @@ class Situation:
 
         end = self.feed.days - 1 + max(days, CHECKED_WEEKS * WEEK + 1)
         course, reported_share = self._as_published(source, end) or self._course(estimate, end)
-        central = course.paths(first_day)[:, : LEAD_DAYS + days]
-        paths = np.minimum(
-            central * np.exp(course.sd * path_scores(99))[:, None], max(PEAK_INCIDENCE, 2 * course.past[-1])
-        )
-        before = np.r_[course.past, np.median(course.future[:, : max(first_day - len(course.past), 0)], axis=0)][
-            :first_day
-        ]
+        paths = course.with_doubt(first_day)[:, : LEAD_DAYS + days]
+        before = course.median(first_day)
         return Outlook(
             code,
             self.as_of,
