@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from forecasting.forecast.analogues import Analogues
 from forecasting.forecast.baselines import Exponential, Flat
 from forecasting.forecast.series import PATHS, Forecaster, Series
 
@@ -19,14 +18,16 @@ METHODS = (
 )
 
 
-def fit(method: str, cases: Sequence[Series], deaths: Sequence[Series] = ()) -> Forecaster:
+def fit(method: str, library: Sequence[Series]) -> Forecaster:
     """A forecaster that has learnt from every place's series up to the as-of day."""
     if method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if method == "default":
-        return Analogues(cases, deaths)
+        from forecasting.forecast.analogues import Analogues  # scikit-learn is slow to import.
+
+        return Analogues(library)
     if method.startswith("paper"):
         from forecasting.paper.neighbours import PaperNeighbours
 
-        return PaperNeighbours(cases, deaths, "weighted" in method, "correlation" in method)
+        return PaperNeighbours(library, "weighted" in method, "correlation" in method)
     return Flat() if method == "flat" else Exponential()

@@ -1,108 +1,160 @@
-"""The default forecast: what followed similar weeks in any place, applied as a ratio."""
+"""The default forecast: the season, a regression on recent growth, and its errors in the most similar past weeks."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
+from sklearn.neighbors import NearestNeighbors
 
-from forecasting.forecast.library import FEATURES, Library
+from forecasting.forecast.long_run import PRIOR_PLACES, YEAR, LongRun
+from forecasting.forecast.panel import Panel, lagged, recent_mean, weeks_of
 from forecasting.forecast.series import PATHS, Series, normal_scores
-from forecasting.forecast.widening import plausible, widened
-from forecasting.reporting import WEEK
-from forecasting.surveillance import Array
+from forecasting.surveillance import WEEK, Array
 
-# Chosen by backtest: see docs/forecast.md.
-NEIGHBOURS = 3 * PATHS  # All inform the correction. The nearest give the paths.
-OTHER_REGION = 0.02  # Added to the squared distance.
-RIDGE = 0.05
-OUTLIER_SCALE = 0.2  # A neighbour whose course lies this far from the rest has half the say.
-SPREAD = 1.2  # Neighbours share their waves, so they differ less than the future does from them.
-SPREAD_SD = 0.3  # Of the log of that factor between paths, which lengthens the tails.
-LEVEL_TREND, LEVEL_SPREAD = 0.6, 1.0  # Wastewater keeps to a trend less than counts with the same past do.
-STARTING_COUNT, STARTING_WEEKS = 10, 6  # Weeks are pooled until they hold this count, or are this many.
-# Assumptions.
-LEAST_LEVEL = 0.1  # Per million a day.
-FURTHEST_SDS = 5  # The correction is not extrapolated further, for a week unlike any in the library.
-
-WEIGHTS = np.array([feature.weight for feature in FEATURES.values()])
-ADJUSTS = np.array([feature.adjusts for feature in FEATURES.values()])
+AHEAD_WEEKS = 4  # Neighbours give these, and the long run the rest.
+NEARBY_KM, LEAST_COUNT = 1000, 5
+RIDGE, RIDGE_EXAMPLES, RIDGE_WEEKS = 0.003, 30, 1.0
+OUTLIER_SCALE, HALF_LIFE = 0.3, 52
+SPREAD, SPREAD_SD, SHIFT = 1.05, 0.3, 1.0  # Errors are stretched by this factor, whose log varies between paths.
+FEWEST_EXAMPLES, PRIOR_WEEKLY_SD = 64, 0.2  # With fewer, the errors are those of a random walk.
+WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01  # Assumptions.
+# Each feature's weight in the distance between two weeks, and in the regression, where more means less shrunk.
+FEATURES = {
+    "growth": (1, 1),
+    "growth_2": (0.5, 1),  # Over the week before.
+    "growth_3": (0, 1),
+    "growth_4_5": (0.3, 1),
+    "growth_3_days": (1, 1),
+    "growth_1_day": (0, 1),
+    "nearby_growth": (0, 0.5),
+    "nearby_growth_2": (0, 0.5),
+    "nearby_growth_3": (0, 0),
+    "above_usual": (0, 1),
+    "below_peak": (0, 1),
+    "saturation": (1.3, 1),
+    "log_roughness": (0.6, 0),
+    "count_noise": (4, 0),
+    "years": (0.15, 0),
+    "log_rate": (0, 0),
+    "is_count": (0, 0),
+}
 
 
 class Analogues:
-    """Learns from cases, or from deaths for a series of deaths. A level follows the shape of cases."""
-
-    def __init__(self, cases: Sequence[Series], deaths: Sequence[Series]):
-        self._cases, self._deaths = tuple(cases), tuple(deaths)
-
-    @cached_property
-    def _of_cases(self) -> "Neighbours":
-        return Neighbours(Library(self._cases))
-
-    @cached_property
-    def _of_deaths(self) -> "Neighbours":
-        return Neighbours(Library(self._deaths))
+    def __init__(self, library: Sequence[Series]):
+        self._series, self._weeks = tuple(library), range(0)
+        if library:
+            spans = list(map(weeks_of, library))
+            self._weeks = range(min(span.start for span in spans), max(span.stop for span in spans))
+            self._library = Panel(library, self._weeks)
+            self._long_run = LongRun(self._library)
+            self._learn(self._library, self._long_run.season)
 
     def paths(self, series: Series, days: int) -> Array:
-        neighbours = self._of_deaths if series.kind == "deaths" else self._of_cases
-        # Log weekly totals [week, path]. Week 0 ends on the last known day.
-        start = _start(series)
-        weeks = np.vstack([start, start + neighbours.courses(series)])
-        weeks = plausible(widened(weeks, series, days // WEEK + 3), series)
-        # A week's mean belongs to its middle day.
-        before, part = np.divmod(np.arange(days) + (WEEK + 1) // 2, WEEK)
-        daily = weeks[before] + np.diff(weeks, axis=0)[before] * part[:, None] / WEEK
-        return np.asarray(np.exp(daily.T) / WEEK)
+        span = weeks_of(series)
+        if span[0] not in self._weeks or span[-1] not in self._weeks:
+            return Analogues([*self._series, series]).paths(series, days)
+        panel, now, weeks = Panel([series], self._weeks), self._weeks.index(span[-1]), days // WEEK + 2
+        season, trend = self._long_run.season_of(panel, weeks)
+        start = panel.logs[0, now] - season[0, now] + series.doubt * normal_scores(1, stream=2)
+        near = start + self._changes(self._features(panel, season)[:, now])
+        logs = self._long_run.onward(panel, season, trend, near, weeks) + season[0, now + 1 :][:weeks, None]
+        return _daily(_plausible(np.expm1(logs), series))[:, :days]
 
+    def _learn(self, library: Panel, season: Array) -> None:
+        """Fits a robust ridge regression of the next weeks' changes, and indexes its errors by their features."""
+        logs = library.logs - season[:, : len(self._weeks)]
+        changes = np.dstack([lagged(logs[:, ::-1], week + 1)[:, ::-1] - logs for week in range(AHEAD_WEEKS)])
+        known = np.isfinite(changes.sum(axis=2) + library.growth) & (recent_mean(library.totals, 1) >= LEAST_COUNT)
+        features, changes, weeks = self._features(library, season)[known], changes[known], np.nonzero(known)[1]
+        self._index = None
+        if len(changes) < FEWEST_EXAMPLES:
+            return
+        self._sds = np.hypot(features.std(axis=0), 0.15)
+        terms, scales = self._terms(features), _scales(features)
+        ridge = (RIDGE + RIDGE_EXAMPLES / len(weeks) + RIDGE_WEEKS / len(set(weeks))) * np.eye(terms.shape[1])
+        weights = first_weights = 0.5 ** ((weeks.max() - weeks) / HALF_LIFE) / scales[:, 0] ** 2
+        for _ in range(2):
+            weighted = terms.T * weights / weights.sum()
+            self._slopes = np.linalg.solve(weighted @ terms + ridge, weighted @ changes)
+            self._errors = (changes - terms @ self._slopes) / scales
+            weights = first_weights / (np.abs(self._errors).mean(axis=1) + OUTLIER_SCALE)
+        self._index = NearestNeighbors(n_neighbors=min(PATHS, len(weeks)), algorithm="kd_tree").fit(_points(features))
 
-class Neighbours:
-    """Searches a library. One product of a matrix and a vector is quicker here than building a tree."""
-
-    def __init__(self, library: Library):
-        self._library = library
-        self._points = library.features * WEIGHTS
-        self._squares = self._points**2
-        self._scales = library.features.std(axis=0) + 1e-6 if len(library.features) else WEIGHTS
-
-    def courses(self, series: Series) -> Array:
-        """Changes in the log weekly total [weeks ahead, path]. No weeks, if the library is too small."""
-        library = self._library
-        if len(library.courses) < PATHS:
-            return np.empty((0, PATHS))
-        own = library.describe(series, np.array([len(series.weeks) - 1]))[0]
-        known = np.isfinite(own) & library.known
-        own = np.where(known, own, 0)
-        distances = self._squares @ known - 2 * self._points @ (own * WEIGHTS)
-        distances += OTHER_REGION * (library.regions != series.region)
-        nearest = np.argpartition(distances, min(NEIGHBOURS, len(distances)) - 1)[:NEIGHBOURS]
-        nearest = nearest[np.argsort(distances[nearest])]
-        differences = ((library.features[nearest] - own) / self._scales)[:, known & ADJUSTS]
-        courses = _corrected(library.courses[nearest], differences.clip(-FURTHEST_SDS, FURTHEST_SDS))
-        middle = np.median(courses, axis=0)
-        trend, spread = (LEVEL_TREND, LEVEL_SPREAD) if series.kind == "level" else (1, SPREAD)
+    def _changes(self, features: Array) -> Array:
+        """In the log without the season [weeks ahead, path], for one row of features."""
+        if self._index is None:
+            return np.cumsum(PRIOR_WEEKLY_SD * normal_scores(AHEAD_WEEKS), axis=0) * _scales(features)
+        errors = self._errors[self._index.kneighbors(_points(features), return_distance=False)[0]]
         order, stretch = normal_scores(2, stream=1)
-        deviations = (courses[order.argsort()] - middle).T
-        return np.asarray(trend * middle[:, None] + deviations * spread * np.exp(SPREAD_SD * stretch))
+        middle = np.median(errors, axis=0)
+        errors = SHIFT * middle + (errors[order.argsort() % len(errors)] - middle) * SPREAD * np.exp(
+            SPREAD_SD * stretch[:, None]
+        )
+        return np.asarray(self._terms(features) @ self._slopes + _scales(features) * errors).T
+
+    def _terms(self, features: Array) -> Array:
+        """Each feature also enters times the roughness, since a rough series' last week means less."""
+        freedom = np.array([weight for _, weight in FEATURES.values()])
+        terms = np.c_[np.full(len(features), 0.3), (features / self._sds * freedom)[:, freedom > 0].clip(-6, 6)]
+        return np.c_[terms, terms * 1.5 * np.tanh((_column(features, "log_roughness") - np.log(0.2)) / 2)]
+
+    def _features(self, panel: Panel, season: Array) -> Array:
+        """[series, week, feature], from what was known in each week. What was not known is 0."""
+        season = season[:, : len(self._weeks)]
+        logs, seasonal_growth = panel.logs - season, season - lagged(season, 1)
+        growth = logs - lagged(logs, 1)
+        nearness = panel.nearness(self._library, NEARBY_KM)
+        say = nearness @ self._library.say
+        nearby = (nearness @ self._library.said_growth - say * seasonal_growth) / (say + PRIOR_PLACES)
+        features = {
+            "growth": growth,
+            "growth_2": lagged(growth, 1),
+            "growth_3": lagged(growth, 2),
+            "growth_4_5": lagged(logs, 3) - lagged(logs, 5),
+            "growth_3_days": panel.growth_over(3),
+            "growth_1_day": panel.growth_over(1),
+            "nearby_growth": nearby,
+            "nearby_growth_2": lagged(nearby, 1),
+            "nearby_growth_3": lagged(nearby, 2) + lagged(nearby, 3),
+            "above_usual": recent_mean(logs * 0, 1) + (logs - recent_mean(logs, 20)),
+            "below_peak": np.fmax.reduce([lagged(panel.logs, week) for week in range(YEAR // 2)]) - panel.logs,
+            "saturation": np.sqrt(
+                panel.totals / [[one.ceiling if one.place.population > 0 else np.inf] for one in panel.series]
+            ),
+            "log_roughness": np.log(panel.roughness),
+            "count_noise": panel.count_noise.clip(max=1 / 3),
+            "years": np.ones_like(logs) * np.arange(len(self._weeks)) / YEAR,
+            "log_rate": np.log((panel.totals + 1) / [[one.place.population / 1e3] for one in panel.series]),
+            "is_count": np.ones_like(logs) * panel.are_counts,
+        }
+        return np.nan_to_num(np.dstack([features[name] for name in FEATURES]))
 
 
-def _corrected(courses: Array, differences: Array) -> Array:
-    """Takes out of each course what its difference from the target explains, by a robust ridge regression."""
-    weights = np.ones(len(courses))
-    for _ in range(2):
-        weights /= weights.sum()
-        centred = differences - weights @ differences
-        weighted = centred.T * weights
-        slopes = np.linalg.solve(weighted @ centred + RIDGE * np.eye(len(weighted)), weighted @ courses)
-        corrected = courses - differences @ slopes
-        weights = 1 / (np.abs(corrected - np.median(corrected, axis=0)).mean(axis=1) + OUTLIER_SCALE)
-    return np.asarray(corrected)
+def _column(features: Array, name: str) -> Array:
+    return features[:, [list(FEATURES).index(name)]]
 
 
-def _start(series: Series) -> Array:
-    """The log weekly total now, one value a path. A small count leaves it uncertain."""
-    if series.kind == "level":
-        return np.full(PATHS, np.log(max(series.weeks[-1], LEAST_LEVEL * WEEK)))
-    latest = series.weeks[: -STARTING_WEEKS - 1 : -1]
-    totals = np.cumsum(latest[np.isfinite(latest)])
-    weeks = min(int(np.searchsorted(totals, STARTING_COUNT)) + 1, len(totals))
-    count = totals[weeks - 1] + 0.5  # Jeffreys' prior.
-    return np.asarray(np.log(count / weeks) + normal_scores(1, stream=2)[0] / np.sqrt(count + 0.5))
+def _points(features: Array) -> Array:
+    weights = np.array([weight for weight, _ in FEATURES.values()])
+    return np.asarray((features * weights)[:, weights > 0])
+
+
+def _scales(features: Array) -> Array:
+    """How large a week's errors are likely to be, against a typical week's."""
+    variance = np.exp(2 * _column(features, "log_roughness")) + 2 * _column(features, "count_noise") ** 2
+    return np.asarray(np.sqrt(variance + 0.15**2) / 0.3)
+
+
+def _plausible(totals: Array, series: Series) -> Array:
+    """Bends weekly totals [week, path] under the ceiling, and lowers the wildest so that none decides the mean."""
+    ceiling = max(series.ceiling, HEADROOM * series.weeks[-1])
+    totals = totals.clip(LEAST_TOTAL, 10 * ceiling)
+    bent = totals / (1 + (totals / ceiling) ** 4) ** (1 / 4)
+    return np.asarray(np.minimum(bent, np.sort(bent, axis=1)[:, [-WILDEST_PATHS - 1]]))
+
+
+def _daily(totals: Array) -> Array:
+    """Shares each week's total [week, path] among its days [path, day], sloping from the week before to the next."""
+    slopes = np.gradient(np.log(totals.T), axis=1)
+    shares = np.exp(slopes[:, :, None] * np.arange(WEEK) / WEEK)
+    return np.asarray(shares * (totals.T / shares.sum(axis=2))[:, :, None]).reshape(PATHS, -1)

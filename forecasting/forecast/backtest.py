@@ -1,170 +1,139 @@
-"""Forecasts weekly reported cases from past origins, and scores them against what followed."""
+"""Forecasts from past origins, knowing only what was published by then, as quantiles of weekly totals."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from forecasting.forecast import METHODS, fit
-from forecasting.forecast.series import PATHS, Forecaster, Series, running_weeks
-from forecasting.reporting import WEEK, daily_counts
-from forecasting.surveillance import Array, Surveillance
+from forecasting.forecast import PATHS, Forecaster, Series, fit
+from forecasting.forecast.series import running_weeks
+from forecasting.indicators.cleaning import daily_counts
+from forecasting.revisions import corrected
+from forecasting.surveillance import MILLION, WEEK, Array, Place, Surveillance
 
 QUANTILES = np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99]  # The forecast hubs' 23 levels.
-HORIZONS = (1, 2, 3, 4)
-TASK = ["reference_date", "location", "horizon", "target_end_date"]
 LEVELS = QUANTILES.tolist()  # As column names.
-DRAWS_A_PATH = 4  # Of count noise.
-MISSED_WEEKS, MISSED_AGAIN = 12, 0.5  # Chosen by backtest: reports are missed half as often as lately.
+TASK = ["reference_date", "location", "horizon", "target_end_date"]
+SERIES = ["target", "location"]
+SATURDAY, EARLIEST_HORIZON, DRAWS_A_PATH = 5, -3, 4
+MISSED_WEEKS, MISSED_AGAIN = 12, 0.5  # Chosen by backtest: a feed misses reports half as often as lately.
+SILENT_AFTER = 10  # Assumption: zeros that follow weeks this large await their reports.
 
 
-class Backtest(NamedTuple):
-    summary: pd.DataFrame
-    quantiles: pd.DataFrame
-
-
-def backtest(
-    surveillance: Surveillance,
-    first: date,
-    last: date,
-    locations: Collection[str] | None = None,
-    methods: Sequence[str] = METHODS,
-    horizons: Sequence[int] = HORIZONS,
-    *,
-    chosen: str | None = None,
-    progress: Callable[[int, int], object] | None = None,
-) -> Backtest:
-    """Scores by method and horizon, and the hubverse quantiles of `chosen`, by default the first method.
-
-    Flat is always run, since scores are relative to it. `progress` gets the origins done and their number.
-    """
-    chosen = chosen or methods[0]
-    origins = [first + timedelta(days) for days in range(0, (last - first).days + 1, WEEK)]
-    names = list(dict.fromkeys([*methods, chosen, "flat"]))
-    made = forecasts(surveillance, origins, locations, names, horizons, progress)
-    summary = summarise(scored(with_observed(made, surveillance)))
-    return Backtest(summary, _hubverse(made[made["method"] == chosen]))
-
-
-def weekly_quantiles(forecaster: Forecaster, series: Series, weeks: int, missed: float = 0) -> Array:
-    """Reported counts [week, quantile] at `QUANTILES`. Row 0 is the seven days after the last known day.
-
-    `missed` is the chance that a week has no report, and so is published as 0.
-    """
-    totals = forecaster.paths(series, weeks * WEEK).reshape(PATHS, weeks, WEEK).sum(axis=2).T
-    if series.kind != "level":
-        draws = np.tile(totals, DRAWS_A_PATH)
-        reported = np.arange(draws.shape[1]) >= missed * draws.shape[1]
-        totals = np.random.default_rng(0).poisson(draws * reported).astype(float)
-    return np.asarray(np.quantile(totals, QUANTILES, axis=1).T)
-
-
-def missed_chance(published: Array, daily: Array) -> float:
-    """From the share of recent weeks that had no report, though the count is not believed to be zero."""
-    weeks = min(MISSED_WEEKS, len(daily) // WEEK)
-    if not weeks:
-        return 0
-    reports, counts = (days[-weeks * WEEK :].reshape(weeks, WEEK) for days in (published, daily))
-    return MISSED_AGAIN * float(np.mean(~(reports > 0).any(axis=1) & (counts.sum(axis=1) != 0)))
-
-
-def case_series(surveillance: Surveillance) -> dict[str, Series]:
-    """The cleaned cases of each place that has any, by code."""
-    cleaned = zip(surveillance.places, map(daily_counts, surveillance.cases), strict=True)
-    return {
-        place.code: Series(daily, place, surveillance.date_of(surveillance.days - 1))
-        for place, daily in cleaned
-        if not np.isnan(daily).all()
-    }
-
-
-def forecasts(
-    surveillance: Surveillance,
-    origins: Sequence[date],
-    locations: Collection[str] | None,
-    methods: Sequence[str],
-    horizons: Sequence[int],
-    progress: Callable[[int, int], object] | None = None,
+def from_feed(
+    feed: Surveillance, origins: Iterable[date], codes: Collection[str], methods: Sequence[str], horizons: Sequence[int]
 ) -> pd.DataFrame:
-    """A row for each method and task, with a column for each quantile. No origin sees a later row."""
-    if unknown := sorted(set(locations or ()) - set(surveillance.rows)):
-        raise ValueError(f"The feed has no place {', '.join(unknown)}.")
-    if min(horizons, default=0) < 1:
-        raise ValueError("A horizon is a number of weeks, from 1.")
-    tasks, values = [], []
-    for done, origin in enumerate(origins, 1):
-        for method, code, rows in _from_origin(surveillance.until(origin), locations, methods, horizons):
-            tasks += [(method, origin, code, weeks, origin + timedelta(weeks=weeks)) for weeks in horizons]
-            values.append(rows)
-        if progress:
-            progress(done, len(origins))
-    quantiles = pd.DataFrame(np.reshape(values, (-1, len(LEVELS))), columns=LEVELS)
-    return pd.DataFrame(tasks, columns=["method", *TASK]).join(quantiles)
-
-
-def _from_origin(
-    known: Surveillance, locations: Collection[str] | None, methods: Sequence[str], horizons: Sequence[int]
-) -> Iterator[tuple[str, str, Array]]:
-    library = case_series(known)
-    for method in methods:
-        forecaster = fit(method, list(library.values()))
-        for code, series in library.items():
-            if locations is None or code in locations:
+    """Reported cases: a row for each method and task, with its quantiles and what was `observed`."""
+    rows = []
+    for origin in origins:
+        known = feed.until(origin)
+        cleaned = zip(known.places, map(daily_counts, known.cases), strict=True)
+        library = [Series(daily, place, origin) for place, daily in cleaned if np.isfinite(daily).any()]
+        for method in methods:
+            forecaster = fit(method, library)
+            for series in (one for one in library if one.place.code in codes):
                 # Days that await their report will be in next week's, so only whole weeks are skipped.
-                rows = series.silent_weeks + np.array(horizons) - 1
-                missed = missed_chance(known.cases[known.rows[code]], series.daily)
-                yield method, code, weekly_quantiles(forecaster, series, rows.max() + 1, missed)[rows]
+                silent, code = (origin - series.last_date).days // WEEK, series.place.code
+                totals = _totals(forecaster, series, silent + max(horizons))[silent:]
+                quantiles = _as_reported(totals, known.cases[known.rows[code]], series.daily)
+                rows += [(method, origin, code, h, origin + timedelta(weeks=h), *quantiles[h - 1]) for h in horizons]
+    made = pd.DataFrame(rows, columns=["method", *TASK, *LEVELS])
+    places = np.array([feed.rows[code] for code in made["location"]], int)
+    days = np.array([min(feed.day_of(end), feed.days) for end in made["target_end_date"]], int)
+    millions = np.array([place.population / MILLION for place in feed.places])
+    return made.assign(observed=_published_weeks(feed)[places, days], millions=millions[places], unit=1)
 
 
-def with_observed(made: pd.DataFrame, surveillance: Surveillance) -> pd.DataFrame:
-    """Adds the population and the week's total as published, NaN if negative or the place was silent."""
-    totals = running_weeks(np.nan_to_num(surveillance.cases))
-    trusted = np.array([~np.isnan(daily_counts(counts)) for counts in surveillance.cases])
+def from_releases(
+    releases: pd.DataFrame, places: Mapping[str, Place], origins: Iterable[date], methods: Sequence[str], weeks: int
+) -> pd.DataFrame:
+    """The same for a table of `SERIES`, `as_of`, `date` and `value`, in order of release."""
+    rows = []
+    for origin in origins:
+        reference = reference_date(origin)
+        so_far = releases[releases["as_of"] <= pd.Timestamp(origin)]
+        newest = so_far.drop_duplicates([*SERIES, "date"], keep="last")
+        published = newest.groupby(SERIES)["date"].max().dt.date
+        known = corrected(so_far, newest, SERIES).groupby(SERIES)
+        library = {(target, code): _series(own, places[str(code)], origin) for (target, code), own in known}
+        for method in methods:
+            forecaster = fit(method, [series for series, _ in library.values()])
+            for (target, code), (series, unit) in library.items():
+                silent = round((reference - series.last_date).days / WEEK)
+                quantiles = np.quantile(_totals(forecaster, series, silent + weeks), QUANTILES, axis=1).T * unit
+                for ahead, values in enumerate(quantiles if series.kind == "level" else quantiles.round(), 1):
+                    end = series.last_date + timedelta(weeks=ahead)
+                    if end > published[target, code] and ahead - silent >= EARLIEST_HORIZON:
+                        rows.append((method, target, reference, code, ahead - silent, end, unit, *values))
+    final = releases.drop_duplicates([*SERIES, "date"], keep="last")
+    final = final[SERIES].assign(target_end_date=final["date"].dt.date, observed=final["value"])
+    made = pd.DataFrame(rows, columns=["method", "target", *TASK, "unit", *LEVELS])
+    return made.merge(final, how="left").assign(millions=1)
+
+
+def reference_date(release: date) -> date:
+    return release + timedelta((SATURDAY - release.weekday()) % WEEK)
+
+
+def _series(rows: pd.DataFrame, place: Place, as_of: date) -> tuple[Series, float]:
+    """One series and its unit. Whole numbers are counts. Anything else is a level, whose usual week becomes 100."""
+    rows = rows.sort_values("date")
+    values, ends = rows["value"].to_numpy(), (rows["date"] - pd.Timestamp(as_of)).dt.days.to_numpy()
+    unit = 1.0 if rows["is_count"].iloc[-1] else float(np.median(values[values > 0][-52:])) / 100
+    reported = len(np.trim_zeros(values.round(9), "b"))
+    kept = reported if values[:reported][-4:].sum() >= 4 * SILENT_AFTER * unit else len(values)
+    daily = np.full(WEEK - ends[0], np.nan)
+    daily[ends[:kept, None] - 1 - np.arange(WEEK)] = values[:kept, None] / unit / WEEK
+    series = Series(daily, replace(place, population=np.nan), as_of, doubt=rows["doubt"].iloc[kept - 1])
+    return series if unit == 1 else replace(series, kind="level"), unit
+
+
+def _totals(forecaster: Forecaster, series: Series, weeks: int) -> Array:
+    """[week, path]. Week 0 is the seven days after the last known day."""
+    return np.asarray(forecaster.paths(series, weeks * WEEK).reshape(PATHS, weeks, WEEK).sum(axis=2).T)
+
+
+def _as_reported(totals: Array, published: Array, daily: Array) -> Array:
+    """Quantiles [week, level], with count noise and the chance that a week has no report and is published as 0."""
+    weeks = min(MISSED_WEEKS, len(daily) // WEEK)
+    reports, counts = (days[len(days) - weeks * WEEK :].reshape(weeks, WEEK) for days in (published, daily))
+    missed = MISSED_AGAIN * np.sum(~(reports > 0).any(axis=1) & (counts.sum(axis=1) != 0)) / max(weeks, 1)
+    draws = np.tile(totals, DRAWS_A_PATH)
+    draws[:, : round(missed * draws.shape[1])] = 0
+    return np.asarray(np.quantile(np.random.default_rng(0).poisson(draws), QUANTILES, axis=1).T)
+
+
+def _published_weeks(feed: Surveillance) -> Array:
+    """Weekly totals [place, last day], NaN if negative or the place was silent, and on the day after the feed."""
+    totals = running_weeks(np.nan_to_num(feed.cases))
+    trusted = np.array([~np.isnan(daily_counts(counts)) for counts in feed.cases])
     # A week's reports can cover the days up to its first, so that day is the one that has to be known.
-    reporting = np.roll(trusted, WEEK - 1, axis=1) & (running_weeks(np.isfinite(surveillance.cases) * 1.0) > 0)
-    totals = np.where(reporting & (totals >= 0), totals, np.nan)
-    rows = np.array([surveillance.rows[code] for code in made["location"]], int)
-    days = np.array([surveillance.day_of(end) for end in made["target_end_date"]], int)
-    observed = np.where(days < surveillance.days, totals[rows, np.minimum(days, surveillance.days - 1)], np.nan)
-    return made.assign(observed=observed, population=[surveillance.places[row].population for row in rows])
-
-
-def weighted_interval_score(observed: Array, quantiles: Array) -> Array:
-    """Twice the mean pinball loss over `QUANTILES`, which run along the last axis."""
-    import scoringrules
-
-    return np.asarray(scoringrules.crps_quantile(observed, quantiles, QUANTILES, backend="numpy"))
+    reporting = np.roll(trusted, WEEK - 1, axis=1) & (running_weeks(np.isfinite(feed.cases) * 1.0) > 0)
+    return np.c_[np.where(reporting & (totals >= 0), totals, np.nan), np.full(len(totals), np.nan)]
 
 
 def scored(made: pd.DataFrame) -> pd.DataFrame:
-    """The forecasts whose `observed` is known, with their scores. Errors are per million people."""
+    """The forecasts whose `observed` is known, with their scores. A feed's errors are per million people."""
+    from scoringrules import crps_quantile  # Twice the mean pinball loss, which is the weighted interval score.
+
     made = made.dropna(subset="observed")
-    observed, quantiles = made["observed"].to_numpy(float), made[LEVELS].to_numpy(float)
-    millions = made["population"].to_numpy(float) / 1e6
-    at = dict(zip(LEVELS, quantiles.T, strict=True))
+    observed, quantiles, unit = (made[columns].to_numpy(float) for columns in (["observed"], LEVELS, ["unit"]))
+    logs = np.log1p(observed / unit)[:, 0], np.log1p(quantiles / unit)
     return made.drop(columns=LEVELS).assign(
-        wis=weighted_interval_score(observed, quantiles) / millions,
-        log_wis=weighted_interval_score(np.log1p(observed), np.log1p(quantiles)),
-        mse=((at[0.5] - observed) / millions) ** 2,
-        coverage_50=(at[0.25] <= observed) & (observed <= at[0.75]),
-        coverage_95=(at[0.025] <= observed) & (observed <= at[0.975]),
+        wis=crps_quantile(observed[:, 0], quantiles, QUANTILES, backend="numpy") / made["millions"],
+        log_wis=crps_quantile(*logs, QUANTILES, backend="numpy"),
+        mse=((made[0.5] - made["observed"]) / made["millions"]) ** 2,
+        coverage_50=made["observed"].between(made[0.25], made[0.75]),
+        coverage_95=made["observed"].between(made[0.025], made[0.975]),
     )
 
 
 def summarise(scores: pd.DataFrame, by: Sequence[str] = ("horizon",)) -> pd.DataFrame:
-    """Mean scores by method and `by`. A relative score is a mean over flat's mean on the same tasks."""
-    flat = scores.loc[scores["method"] == "flat", [*TASK, "wis", "log_wis"]]
-    groups = scores.merge(flat, on=TASK, suffixes=("", "_flat")).groupby(["method", *by], sort=False)
-    plain = ["mse", "coverage_50", "coverage_95"]
-    means = groups[["wis", "wis_flat", "log_wis", "log_wis_flat", *plain]].mean()
-    relative = {f"relative_{name}": means[name] / means[f"{name}_flat"] for name in ("wis", "log_wis")}
-    return pd.DataFrame(relative).join(means[plain]).assign(tasks=groups.size()).reset_index()
-
-
-def _hubverse(made: pd.DataFrame) -> pd.DataFrame:
-    tasks = made.loc[made.index.repeat(len(LEVELS)), TASK].reset_index(drop=True)
-    return tasks.assign(
-        output_type="quantile", output_type_id=np.tile(QUANTILES, len(made)), value=made[LEVELS].to_numpy(float).ravel()
-    )
+    """Mean scores by method and `by`. A relative score is a mean over flat's, which forecasts the same tasks."""
+    groups = scores.groupby(["method", *by], sort=False)
+    means = groups[["wis", "log_wis", "mse", "coverage_50", "coverage_95"]].mean().assign(tasks=groups.size())
+    flat = scores[scores["method"] == "flat"].groupby(list(by))[["wis", "log_wis"]].mean()
+    means[["wis", "log_wis"]] /= flat.reindex(means.index.droplevel("method")).to_numpy()
+    return means.rename(columns={"wis": "relative_wis", "log_wis": "relative_log_wis"}).reset_index()

@@ -3,8 +3,7 @@
 import numpy as np
 
 from forecasting.forecast.series import PATHS, Series, normal_scores
-from forecasting.reporting import WEEK
-from forecasting.surveillance import Array
+from forecasting.surveillance import WEEK, Array
 
 TREND_WEEKS = 4  # The paper fits every method to 28 days.
 

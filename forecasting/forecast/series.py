@@ -1,16 +1,14 @@
 """What every forecasting method takes and gives."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property
 from statistics import NormalDist
 from typing import Literal, Protocol
 
 import numpy as np
 
-from forecasting.reporting import WEEK
-from forecasting.surveillance import MILLION, Array, Place
+from forecasting.surveillance import MILLION, WEEK, Array, Place
 
 PATHS = 256
 # The most that a path reaches, as a share of the people a day. These are assumptions.
@@ -29,14 +27,7 @@ class Series:
     place: Place
     as_of: date
     kind: Literal["cases", "deaths", "level"] = "cases"
-
-    @property
-    def population(self) -> float:
-        return self.place.population
-
-    @property
-    def region(self) -> str:
-        return self.place.continent
+    doubt: float = 0.0  # The SD of the log of the last week's revision, where one is expected.
 
     @cached_property
     def last_day(self) -> int:
@@ -44,9 +35,8 @@ class Series:
         return int(np.flatnonzero(~np.isnan(self.daily))[-1])
 
     @property
-    def silent_weeks(self) -> int:
-        """Whole weeks from the last known day to the as-of day."""
-        return (len(self.daily) - 1 - self.last_day) // WEEK
+    def last_date(self) -> date:
+        return self.as_of - timedelta(len(self.daily) - 1 - self.last_day)
 
     @cached_property
     def weeks(self) -> Array:
@@ -59,12 +49,12 @@ class Series:
     @property
     def millions(self) -> float:
         """What divides the series to give a figure per million. An unknown population counts as a million."""
-        return self.population / MILLION if self.kind != "level" and self.population > 0 else 1.0
+        return self.place.population / MILLION if self.kind != "level" and self.place.population > 0 else 1.0
 
     @property
     def ceiling(self) -> float:
         """The highest weekly total that could last. Without a population, only the past can say."""
-        if self.kind == "level" or self.population > 0:
+        if self.kind == "level" or self.place.population > 0:
             return HIGHEST_SHARE[self.kind] * MILLION * self.millions * WEEK
         return TIMES_THE_PEAK * (float(np.nanmax(self.weeks)) + 1)
 
@@ -80,14 +70,6 @@ def running_weeks(daily: Array) -> Array:
     if (length := daily.shape[-1] - WEEK + 1) > 0:
         totals[..., WEEK - 1 :] = sum(daily[..., lag : lag + length] for lag in range(WEEK))
     return totals
-
-
-def stacked(series: Sequence[Series]) -> Array:
-    """Daily values [place, day], lined up on the as-of day."""
-    daily = np.full((len(series), max((len(one.daily) for one in series), default=0)), np.nan)
-    for row, one in zip(daily, series, strict=True):
-        row[-len(one.daily) :] = one.daily
-    return daily
 
 
 @cache
