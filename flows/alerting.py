@@ -6,6 +6,7 @@ import pandas as pd
 
 from flows.settings import Settings
 from reports import alerts as text
+from reports import decisions
 from risk.advice import ranked, recommend
 from risk.crowd import sources as origins
 from risk.gathering import mixing_of
@@ -45,5 +46,5 @@ def event_alerts(
         alerts.append(text.evidence_alert(scorer.outlooks[code], had, [*there.dropna().unique()]))
     crossed = ranked(scores[scores["kind"].notna()])
     waves = {code: Wave.of(scorer.outlooks[code]) for code in set(crossed["main_place"]) & scorer.outlooks.keys()}
-    alerts += (text.crossing_alert(row, waves.get(row["main_place"])) for row in crossed.to_dict("records"))
+    alerts += (text.crossing_alert(row, waves.get(row["main_place"])) for row in decisions.rows(crossed))
     return alerts

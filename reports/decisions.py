@@ -21,6 +21,14 @@ LINE_WIDTH = 110
 OUTCOMES_THAT_TELL = 6  # Fewer could all fall on one side of their medians by luck.
 
 
+def rows(scores: pd.DataFrame) -> list[Row]:
+    """As `to_dict("records")`, in a third of the time."""
+    names = list(scores.columns)
+    return [
+        dict(zip(names, cells, strict=True)) for cells in zip(*(scores[name].tolist() for name in names), strict=True)
+    ]
+
+
 def risk(row: Row) -> str:
     chance = words.one_in(row["attendee_risk"])
     share = f"About {chance} guests" if chance.startswith("1 in") else f"{words.sentence(chance)} of guests"

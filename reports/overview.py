@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reports import alerts, words
+from reports import alerts, decisions, words
 from risk.measures import WEEKS_PLANNED
 from risk.waves import Wave
 from warehouse import changes
@@ -99,7 +99,7 @@ def last_week(
     over, was_over = table["status"] == "over", table["status_before"] == "over"
     crossed = table.assign(kind=over.map({True: "raised", False: "cleared"}))[over != was_over]
     groups: dict[tuple[str, str, str], list[tuple[int, str]]] = {}
-    for rank, row in zip(crossed.index, crossed.to_dict("records"), strict=True):
+    for rank, row in zip(crossed.index, decisions.rows(crossed), strict=True):
         story = alerts.story(row, waves.get(row["main_place"]))
         groups.setdefault((row["kind"], *story), []).append((rank, row["name"]))
     stories = []

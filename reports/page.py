@@ -109,7 +109,7 @@ def _script_data(
 ) -> bytes:
     """JSON for the table and for the event in detail."""
     nights, history = _history(db, scores, scorer.as_of)
-    texts = pd.DataFrame(map(_in_words, scores.to_dict("records"))).assign(
+    texts = pd.DataFrame(map(_in_words, decisions.rows(scores))).assign(
         **scores[TEXTS],
         place=scores["location"].map(names),
         chart=scores["main_place"],

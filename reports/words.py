@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from functools import lru_cache
 
 from risk.thresholds import PROBABILITIES
 
@@ -47,6 +48,7 @@ def one_in(chance: float, figures: int = 2) -> str:
     return "under 1 in 10,000,000" if chance < 1e-7 else f"1 in {number(1 / chance, figures)}"
 
 
+@lru_cache  # A threshold is said for every event, and a value several times in a row.
 def metric_value(metric: str, value: float, figures: int = 2) -> str:
     return (one_in if metric in PROBABILITIES else number)(value, figures)
 
@@ -94,6 +96,7 @@ def trend(factor: float) -> str:
     return "falling" if factor < 1 / STEADY_WITHIN else "steady"
 
 
+@lru_cache(maxsize=1024)
 def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 

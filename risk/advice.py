@@ -51,7 +51,7 @@ def advise(scorer: Scorer, event: pd.DataFrame) -> Advice:
     day = search.filled["date"].item().date()
     days_left = (day - scorer.as_of).days
     dates = [] if "date" in excluded else [other_date(days) for days in DATE_SHIFTS if days >= -days_left]
-    [strongest] = search.strongest()
+    strongest = search.strongest([0])[0]
     singles = [[measure] for measure in (*search.feasible_measures(0), *dates)]
     now, best, *alone = _options(scorer, event, [[], measures_of(strongest.steps), *singles])
     helpful = [one for one in alone if one.value <= now.value * (WORTH_MOVING if "date" in one.changes else 1)]
@@ -97,13 +97,13 @@ def recommend(scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame, first:
     """
     queue = ranked(scores[(scores["status"] != "ok") & scores["value"].notna()])
     search = Search(scorer, events.loc[queue.index])
-    chosen = search.strongest()
-    curable = [row for row, package in enumerate(chosen) if package.status == "ok"]
     favoured = queue.index.isin(first) | (np.arange(len(queue)) < ALWAYS_IN_FULL)
-    curable.sort(key=lambda row: not favoured[row])
-    for rows, rounds in ((curable[:SEARCHED_IN_FULL], EVERY_PACKAGE), (curable[SEARCHED_IN_FULL:], RUNGS)):
-        for row, found in search.first_ok(rows, rounds, 1).items():
-            chosen[row] = found[0] if found else chosen[row]
+    order = np.argsort(~favoured, kind="stable").tolist()
+    few, rest = order[:SEARCHED_IN_FULL], order[SEARCHED_IN_FULL:]
+    found = search.first_ok(rest, RUNGS, 1)
+    strongest = search.strongest([*few, *(row for row in rest if not found[row])])
+    found |= search.first_ok([row for row in few if strongest[row].status == "ok"], EVERY_PACKAGE, 1)
+    chosen = [found[row][0] if found.get(row) else strongest[row] for row in range(len(queue))]
     notice = [notice_days(package.steps) if package.status == "ok" else RETHINK_DAYS for package in chosen]
     columns = {
         "advice": pd.array([in_words(measures_of(package.steps)) or None for package in chosen], "str"),

@@ -45,13 +45,13 @@ class Search:
             for step in np.flatnonzero(feasible[row])
         ]
 
-    def strongest(self) -> list[Package]:
-        """For each event, the package that leaves it the lowest value."""
+    def strongest(self, rows: Sequence[int]) -> dict[int, Package]:
+        """For each row, the package that leaves it the lowest value."""
         best: dict[int, Package] = {}
-        for row, package in self._tried(range(len(self.events)), np.array(STRONGEST)):
+        for row, package in self._tried(rows, np.array(STRONGEST)):
             if row not in best or package.value < best[row].value:
                 best[row] = package
-        return list(best.values())
+        return best
 
     def first_ok(self, rows: Sequence[int], rounds: Iterable[Steps], wanted: int) -> dict[int, list[Package]]:
         """For each row, the first packages that reach `ok` and do not just add to an earlier one."""
