@@ -12,13 +12,13 @@ from risk.measures import DATE_SHIFTS, RETHINK_DAYS, WEEKS_PLANNED, Measure, oth
 from risk.packages import EVERY_PACKAGE, RUNGS, Search, in_words, measures_of, notice_days
 from risk.scoring import Scorer
 from risk.screening import FALSE_POSITIVE
-from risk.thresholds import STATUSES
 
 PACKAGES_SHOWN = 3
 SEARCHED_IN_FULL = 25  # Events in one call of `recommend`. The rest climb the ladder.
 ALWAYS_IN_FULL = 8  # The most pressing, which open the report.
 WORTH_MOVING = 0.9  # Another date is offered if it leaves at most this share of the value.
 HALF_AS_PRESSING_DAYS = 21  # An assumption.
+TIERS = {"over": 0, "unknown": 0, "watch": 1, "ok": 2}
 CROWD_SIZES_A_ROUND = 64
 
 
@@ -84,9 +84,9 @@ def priority(scores: pd.DataFrame) -> "pd.Series[float]":
 
 
 def ranked(scores: pd.DataFrame) -> pd.DataFrame:
-    """Those that are over, then `unknown`, `watch` and `ok`, and within each the most pressing first."""
-    keys = scores[["date", "event_id"]].assign(status=scores["status"].map(STATUSES.index), later=-priority(scores))
-    return scores.loc[keys.sort_values(["status", "later", "date", "event_id"]).index]
+    """Those that are over or could be, then `watch` and `ok`, and within each the most pressing first."""
+    keys = scores[["date", "event_id"]].assign(tier=scores["status"].map(TIERS), later=-priority(scores))
+    return scores.loc[keys.sort_values(["tier", "later", "date", "event_id"]).index]
 
 
 def recommend(scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame, first: Sequence[int] = ()) -> pd.DataFrame:

@@ -15,6 +15,7 @@ DATE_SHIFTS = (-28, -14, 14, 28, 56, 91)
 WEEKS_PLANNED = 52
 DAYS_PLANNED = 7 * (WEEKS_PLANNED + 1)
 RETHINK_DAYS = 60  # The notice that moving or cancelling an event takes. An assumption.
+MOST_TESTED_BY_PCR = 500  # A larger crowd cannot be sent to a laboratory. An assumption.
 
 # What makes no sense at each type of event, and why. These are assumptions.
 UNSUITABLE = {
@@ -36,7 +37,7 @@ class Measure:
     words: str
     effort: float  # From 1 to 5. An assumption, which only orders the packages.
     changes: Callable[[Events], Mapping[str, object]]
-    is_new: Callable[[Events], pd.Series]
+    applies: Callable[[Events], pd.Series]  # False where it is in place already, or cannot be done.
 
 
 @dataclass(frozen=True)
@@ -82,22 +83,24 @@ def other_date(days: int) -> Measure:
 
 
 def _masks(kind: str, words: str, effort: float) -> Measure:
-    def is_new(events: Events) -> pd.Series:
+    def applies(events: Events) -> pd.Series:
         worn = events["mask"].map({name: mask.exhale_efficiency for name, mask in MASKS.items()})
         return worn * events["mask_share"] < MASKS[kind].exhale_efficiency
 
-    return Measure(f"{words} masks for everyone", effort, lambda _: {"mask": kind, "mask_share": 1.0}, is_new)
+    return Measure(f"{words} masks for everyone", effort, lambda _: {"mask": kind, "mask_share": 1.0}, applies)
 
 
 def _test(kind: str, days: int, effort: float) -> Measure:
-    def is_new(events: Events) -> pd.Series:
+    def applies(events: Events) -> pd.Series:
         later = (events["test"] == kind) & (events["test_days_before"] > days)
-        return later | events["test"].isin(["none", "antigen"] if kind == "pcr" else ["none"])
+        if kind == "pcr":
+            return (later | (events["test"] != "pcr")) & (events["attendance"] <= MOST_TESTED_BY_PCR)
+        return later | (events["test"] == "none")
 
     words = (
         f"{'a PCR' if kind == 'pcr' else 'an antigen'} test {('on the day', 'the day before', 'two days before')[days]}"
     )
-    return Measure(words, effort, lambda _: {"test": kind, "test_days_before": float(days)}, is_new)
+    return Measure(words, effort, lambda _: {"test": kind, "test_days_before": float(days)}, applies)
 
 
 def _filters(volumes: int, effort: float) -> Measure:

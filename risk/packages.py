@@ -34,7 +34,7 @@ class Search:
         self.scorer, self.events, self.filled = scorer, events, scorer.resolve(events)
         allowed = ruled_out(self.filled, scorer.policy).isna()
         self.feasible = [  # For each family, [event, step], from step 1 on.
-            np.c_[*((allowed[f.name] & m.is_new(self.filled)).to_numpy(bool, na_value=False) for m in f.steps)]
+            np.c_[*((allowed[f.name] & m.applies(self.filled)).to_numpy(bool, na_value=False) for m in f.steps)]
             for f in FAMILIES
         ]
 

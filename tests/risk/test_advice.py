@@ -70,6 +70,13 @@ def test_nobody_is_masked_at_a_meal(kind):
     assert "mask" not in recommend(SCORER, event, SCORER.score(event))["advice"].item()
 
 
+def test_a_large_crowd_is_not_sent_for_laboratory_tests():
+    small, large = (
+        {m.changes.get("test") for m in advise(SCORER, calendar(attendance=n)).measures} for n in (50, 5000)
+    )
+    assert (small, large) == ({None, "antigen", "pcr"}, {None, "antigen"})
+
+
 def test_what_the_event_its_portfolio_and_the_home_rule_out_adds_up():
     policy = Policy(ruled_out=("date",), ruled_out_by_portfolio={"Tour": ("tests",)})
     scorer, columns = Scorer(TODAY, SCORER.outlooks, policy), {"mask", "test", "date", "attendance"}
@@ -99,7 +106,8 @@ def test_sooner_likelier_and_larger_come_first():
     scores["date"] = scores["as_of"] + pd.to_timedelta(scores["days"], "D")
     # Ten days sooner is 2^(10/21) = 1.39 times as pressing, against 1.5 and 4.
     assert ranked(scores)["event_id"].tolist() == ["larger", "likelier", "sooner", "base"]
-    assert ranked(scores.assign(status=["over", "ok", "watch", "unknown"]))["event_id"].iloc[0] == "base"
+    mixed = ranked(scores.assign(status=["over", "unknown", "watch", "ok"]))
+    assert mixed["event_id"].tolist() == ["sooner", "base", "likelier", "larger"]
 
 
 def test_each_week_of_the_year_is_scored_on_the_events_weekday():
