@@ -30,9 +30,9 @@ HELPERS = also_called(
             Column("away_team", "text", "The visitors."),
         )
     ),
-    end_date="end, ends, end date time, end at, ends at, dtend, finish, finish date, last day, until, to, to date, "
+    end_date="end, until, last day, ends, end date time, end at, ends at, dtend, finish, finish date, to, to date, "
     "end day, enddatum, endet am, ende, bis, date de fin, fin, fecha de fin, fecha fin, data fine, einddatum",
-    start_time="time, times, starting time, begin time, from time, kick off, kick off time, opening hours, uhrzeit, "
+    start_time="time, kick off, uhrzeit, times, starting time, begin time, from time, kick off time, opening hours, "
     "zeit, startzeit, beginnt um, heure, heure de debut, horaire, hora, hora de inicio, ora, tijd, begintijd",
     end_time="finish time, ending time, to time, curfew, endzeit, endet um, heure de fin, hora de fin, eindtijd",
     all_day="all day event, is all day, ganztagig, ganztagiges ereignis",
@@ -40,17 +40,17 @@ HELPERS = also_called(
     time_zone="tz, tzid, start time zone",
     status="event status, permit status, application status, booking status, approval status, ticket status, "
     "postponed, is postponed, statut, estado, stato",
-    online="is online, online event, online only, virtual, is virtual, format, attendance mode, mode, delivery, "
+    online="virtual, format, attendance mode, is online, online event, online only, is virtual, mode, delivery, "
     "delivery mode, location type",
-    venue="venue name, location name, place name, room, building, stadium, ground, spielstatte, raum, salle",
+    venue="room, building, venue name, location name, place name, stadium, ground, spielstatte, raum, salle",
     address="venue address, full address, formatted address, street address, address 1, address line 1, adresse, "
     "direccion, indirizzo, adres",
-    town="city, venue city, town city, city town, locality, address locality, municipality, stadt, ville, commune, "
+    town="city, stadt, ville, venue city, town city, city town, locality, address locality, municipality, commune, "
     "ciudad, localidad, citta, comune, cidade, plaats, stad",
-    region="state, province, state province, province state, state code, province code, region code, venue state, "
-    "address region, prefecture, bundesland, kanton, provincia",
+    region="state, province, prefecture, state province, province state, state code, province code, region code, venue state, "
+    "address region, bundesland, kanton, provincia",
     postcode="postal code, zip, zip code, plz, code postal, codigo postal",
-    country="country code, country name, iso code, iso3, iso, address country, venue country, land, pays, pais, paese",
+    country="country code, land, pays, country name, iso code, iso3, iso, address country, venue country, pais, paese",
     home_team="home, home side, heim, heimmannschaft",
     away_team="away, away side, visiting team, gast, gastmannschaft",
 )
@@ -86,13 +86,15 @@ def _in_files(column: Column) -> Column:
 
 
 def _rewordings(title: str) -> Iterator[str]:
+    if re.search(r"\d\d|^\W*\d", title):  # The cells of the first rows are tried as titles too, and most have digits.
+        return
     path = [spaced(step) for step in re.split(r"\.(?=\S)", title)]
     allowed = {*MORE_TITLES, "type", *(column.name for column in HELPERS)}
     while len(path) > 1 and (_OF_EVENT.fullmatch(path[0]) or _OF_PLACE.fullmatch(path[0])):
         holder, *path = path
         if _OF_PLACE.fullmatch(holder):
             allowed = {*PLACE_COLUMNS, "attendance", "time_zone"}
-            path = ["venue"] if _OF_VALUE.fullmatch(" ".join(path)) or path == ["venue"] else path
+            path = ["venue"] if path in (["name"], ["title"], ["display name"]) else path
         elif path == ["id"] and "name" in allowed:
             yield "id"
     for steps in (path, path[:-1]) if len(path) > 1 and _OF_VALUE.fullmatch(path[-1]) else (path,):

@@ -1,5 +1,6 @@
 """Gives a sheet's columns their types. Each distinct cell of a column is read once."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import cast
 
@@ -19,6 +20,8 @@ from warehouse.to_table.header import Layout, listed
 from warehouse.to_table.numbers import NumberStyle, decide_style
 from warehouse.to_table.sheet import FileColumn, Sheet, sheet_of
 from warehouse.to_table.table import Draft
+
+_PLAIN_TEXT = re.compile(r"[A-Za-z0-9][ -~]{0,200}(?<! )")  # The usual id or name, which needs no check.
 
 
 def parse(grid: Grid, layout: Layout, places: Places, options: ReadOptions) -> Draft:
@@ -116,7 +119,11 @@ def _read_distinct(
 ) -> tuple[dict[Cell, Value], dict[Cell, str]]:
     values: dict[Cell, Value] = {}
     errors = {}
+    is_free_text = column.kind == "text" and column.name != "rule_out"
     for cell in found.distinct:
+        if is_free_text and isinstance(cell, str) and _PLAIN_TEXT.fullmatch(cell):
+            values[cell] = cell
+            continue
         try:
             value = reader.read(cell, column, found.unit)
         except InputError as error:

@@ -102,3 +102,55 @@ def test_line_endings_do_not_matter(events, ending):
 def test_what_cannot_be_expanded_is_refused(events, text, message):
     with pytest.raises(InputError, match=message):
         events(text)
+
+
+def test_a_flawed_event_is_a_bad_row_that_could_be_any(read):
+    table = read(calendar(CHOIR, "UID:b|SUMMARY:Social", "UID:d|DTSTART:soon"), default=("attendance=60",))
+    assert (table.rows["event_id"].tolist(), len(table.problems), table.unidentified) == (["c"], 2, True)
+    assert table.problems[0] == 'season, event "Social": it has no DTSTART. Give it a date.'
+
+
+@pytest.mark.parametrize("zone", ["America/Los_Angeles", "Pacific/Auckland"])
+def test_a_date_only_until_holds_its_day_and_no_more(events, zone):
+    text = calendar(f"UID:a|DTSTART;TZID={zone}:20260504T080000|RRULE:FREQ=DAILY;UNTIL=20260505")
+    assert events(text, "name", "date") == [["Untitled event", "05-04"], ["Untitled event", "05-05"]]
+
+
+@pytest.mark.parametrize(
+    ("versions", "expected"),
+    [
+        ([f"{CHOIR}|STATUS:CANCELLED", "UID:c|SUMMARY:Choir|SEQUENCE:1|DTSTART:20260511"], [["c", "05-11", ""]]),
+        ([CHOIR, "UID:c|SEQUENCE:1|STATUS:CANCELLED"], [["c", "05-04", True]]),
+        ([CHOIR, CHOIR], [["c", "05-04", ""]]),
+        (
+            [CHOIR, "UID:c|SUMMARY:Quiz|SEQUENCE:1|DTSTART:20260511"],
+            [["c/2026-05-04", "05-04", ""], ["c/2026-05-11", "05-11", ""]],
+        ),
+        (
+            [
+                f"{CHOIR}|RRULE:FREQ=DAILY;COUNT=3",
+                "UID:c|RECURRENCE-ID;RANGE=THISANDFUTURE:20260505T180000Z|STATUS:CANCELLED",
+            ],
+            [["c/2026-05-04", "05-04", ""], ["c/2026-05-05", "05-05", True], ["c/2026-05-06", "05-06", True]],
+        ),
+    ],
+)
+def test_events_under_one_uid(events, versions, expected):
+    assert sorted(events(calendar(*versions), "event_id", "date", "cancelled")) == expected
+
+
+def test_a_night_that_ends_on_its_start_date_ends_next_morning(events):
+    assert events(calendar("UID:a|DTSTART:20260504T230000|DTEND:20260504T020000"), "duration_hours") == [[3]]
+
+
+def test_the_place_dates_a_time_in_utc_but_not_a_whole_day(events):
+    text = calendar(
+        "UID:a|DTSTART:20260504T230000Z|LOCATION:Japan",
+        "UID:b|DTSTART:20260504T000000Z|DTEND:20260505T000000Z|LOCATION:Peru",
+        top="X-WR-TIMEZONE:America/New_York",
+    )
+    assert events(text, "date") == [["05-05"], ["05-04"]]
+
+
+def test_entities_in_a_name_are_resolved(events):
+    assert events(calendar(f"UID:a|{START}|SUMMARY:Q&A &amp\\; th&#233\\; &copy"), "name") == [["Q&A & thé &copy"]]

@@ -9,6 +9,7 @@ from risk.presets import COMMON, PRESETS, VENUES
 from warehouse.columns import CALENDAR, OUTCOMES, SIGNALS
 from warehouse.places import Places
 from warehouse.template import allowed_values
+from warehouse.to_events.titles import HELPERS
 from warehouse.to_grid import limits
 from warehouse.to_table.outcomes import read_outcomes
 from warehouse.to_table.signals import read_signals
@@ -38,6 +39,7 @@ def preset_lines():
 
 TABLES = {
     "calendar": column_lines(CALENDAR),
+    "helpers": [line(f"`{column.name}`", ", ".join(column.synonyms[:3]), column.about) for column in HELPERS],
     "signals": column_lines(SIGNALS),
     "outcomes": column_lines(OUTCOMES),
     "presets": preset_lines(),

@@ -26,3 +26,9 @@ def test_impossible_outcomes_are_refused(saved, rows, message):
     table = read_outcomes(saved(HEADER + rows), ATTENDANCE)
     assert table.rows.empty
     assert message in table.problems[0]
+
+
+def test_an_event_still_to_come_has_no_outcome(saved):
+    table = read_outcomes(saved(f"{HEADER}007,1,,\nspring-gala,2,,"), ATTENDANCE, to_come={"007"})
+    assert table.rows["event_id"].tolist() == ["spring-gala"]
+    assert "still to come" in table.problems[0]
