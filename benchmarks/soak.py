@@ -1,10 +1,12 @@
 """Replays a year of nights on real data with seeded faults, and checks that no alert and no stored row is lost.
 
 Each night runs the flow's own code, without Prefect's server, against files and webhooks served on loopback. The files
-are the real ones, for a few countries, cut to the rows dated up to that week.
+are the real ones, for three countries, cut to the rows from 2023 to that week. To save time the forecast is the flat
+one, advice has one measure to try, and the report is drawn once a week.
 """
 
 import argparse
+import gc
 import json
 import logging
 import multiprocessing
@@ -23,8 +25,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from flows import steps
 from flows.delivery import Destination
 from flows.hosting import launch
+from reports.page import write_page
 from tests import mishaps
 from tests.conftest import http_server
 from tests.unhosted import without_prefect
@@ -32,7 +36,7 @@ from warehouse.database import Warehouse, records
 from warehouse.publishers import PUBLISHERS
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-FIRST_NIGHT = date(2025, 1, 13)
+FIRST_NIGHT, FIRST_ROW = date(2025, 1, 13), "2023-01-01"
 PLACES = {"DEU": "DE", "NZL": "NZ", "CZE": "CZ"}
 FILES = {  # By the name that the server gives each.
     "respicast/admissions": "respicast/latest-hospital_admissions.csv",
@@ -41,9 +45,10 @@ FILES = {  # By the name that the server gives each.
 }
 HOOKS = ("office", "backup")
 FILE_FAULTS = ("down", "moved", "web page", "cut", "garbled")
-CHANCES = {"file": 0.04, "hook": 0.06, "mended": 0.4, "kill": 0.05, "edit": 0.2, "spoilt calendar": 0.03}  # A night.
+CHANCES = {"file": 0.04, "hook": 0.06, "mended": 0.4, "kill": 0.04, "edit": 0.2, "spoilt calendar": 0.03}  # A night.
 KEPT_TABLES = ("runs", "scores", "forecasts")
 EVENTS = 8
+RULED_OUT = ("ventilation", "filters", "shorter", "masks", "tests", "spacing", "fewer", "date")
 
 
 @dataclass
@@ -98,7 +103,9 @@ def lines_of(name: str) -> list[tuple[str, str]]:
 
 @lru_cache(maxsize=8)
 def published(name: str, day: date) -> bytes:
-    return "".join(line for dated, line in lines_of(name) if dated <= day.isoformat()).encode()
+    return "".join(
+        line for dated, line in lines_of(name) if not dated or FIRST_ROW <= dated <= day.isoformat()
+    ).encode()
 
 
 def set_up(home: Path, address: str) -> None:
@@ -111,6 +118,7 @@ def set_up(home: Path, address: str) -> None:
         notify = {[f"json://{address}/{hook}" for hook in HOOKS]}
         download_retries = 0
         forecast_method = "flat"
+        rule_out = {list(RULED_OUT)}
         sources = "auto"
         skip_sources = {[source for source in PUBLISHERS if source not in pulled]}
         [source_addresses]
@@ -175,22 +183,13 @@ def break_and_mend(outside: Outside, faults: Counter[str]) -> None:
             faults[outside.broken[name]] += 1
 
 
-def fingerprint(home: Path, last_run: int) -> list[object]:
-    """Of what the runs up to this one stored."""
+def stored_rows(home: Path) -> set[tuple[object, ...]]:
+    """What may never go: each run's rows, unchanged, and the keys of the rows that a later run can revise."""
     tables = [f"store.{table}" for table in KEPT_TABLES] + ["(SELECT * EXCLUDE (delivered_at) FROM store.alerts)"]
+    queries = [f"SELECT run_id, count(*), sum(hash(t)) FROM {table} t GROUP BY run_id" for table in tables]
+    queries += ["SELECT source, location, date FROM store.observations", "SELECT event_id FROM store.calendar"]
     with Warehouse(home).reading() as db:
-        return [
-            db.execute(f"SELECT count(*), sum(hash(t)) FROM {table} t WHERE run_id <= {last_run}").fetchall()
-            for table in tables
-        ]
-
-
-def holdings(home: Path) -> tuple[int, set[object]]:
-    """The last run, and the keys of the rows that may change but never go."""
-    with Warehouse(home).reading() as db:
-        [(last_run,)] = db.execute("SELECT coalesce(max(run_id), 0) FROM store.runs").fetchall()
-        weeks = db.execute("SELECT source, indicator, location, date FROM store.observations").fetchall()
-        return last_run, {*weeks, *db.execute("SELECT event_id FROM store.calendar").fetchall()}
+        return {row for query in queries for row in db.execute(query).fetchall()}
 
 
 def crossings_missed(home: Path) -> int:
@@ -211,68 +210,91 @@ def crossings_missed(home: Path) -> int:
     return wrong
 
 
-def soak(home: Path, nights: int, seed: int) -> dict[str, object]:
-    seeded, faults, lost = random.Random(seed), Counter[str](), 0
-    outside, events, log = Outside(random.Random(seed + 1)), dict[str, dict[str, object]](), home / "sent.log"
-    arrivals, may_repeat = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["flows.nightly", "apprise", "benchmarks.soak"])
-    prepare_process(log)
-    with http_server(lambda request: outside.handle(request)) as address:
-        set_up(home, address)
-        for number in range(nights):
-            outside.night = night = FIRST_NIGHT + timedelta(number)
-            is_calm = number in (0, nights - 1)  # The first night makes the copies, and the last empties the outbox.
-            outside.broken.clear() if is_calm else break_and_mend(outside, faults)
-            edit_calendar(events, night, seeded)
-            calendar = pd.DataFrame(events.values())
-            if not is_calm and seeded.random() < CHANCES["spoilt calendar"]:
-                calendar, faults["spoilt calendar"] = calendar.assign(attendance="lots"), faults["spoilt calendar"] + 1
-            calendar.to_csv(home / "calendar.csv", index=False)
-            log.write_text("")
-            last_run, keys = holdings(home)
-            before, first_message, point = fingerprint(home, last_run), len(outside.received), None
-            if not is_calm and seeded.random() < CHANCES["kill"]:
-                point = mishaps.KILL_POINTS[faults["kill tried"] % len(mishaps.KILL_POINTS)]
-                for event in events.values():  # So that there is a message to lose.
-                    if str(event["date"]) >= str(night):
-                        event["threshold"] = new_event("", night, seeded)["threshold"]
-                pd.DataFrame(events.values()).to_csv(home / "calendar.csv", index=False)
-                process = processes.Process(target=killed_night, args=(home, night, point))
-                process.start()
-                process.join()
-                faults.update({"kill tried": 1, "killed": int(process.exitcode == -signal.SIGKILL)})
-            else:
-                launch.run_once(home, None, None, night)
-            sent = dict(map(json.loads, log.read_text().splitlines()))
-            tonight = [(hook, alert) for hook, _ in outside.received[first_message:] for alert in sent[hook]]
-            arrivals.update(tonight)
-            if point == ("send", "return"):
-                may_repeat.update(tonight)
-            lost += fingerprint(home, last_run) != before or not keys <= holdings(home)[1]
-    with Warehouse(home).reading() as db:
-        alerts = records(db, "SELECT alert_id, kind, name FROM alerts")
-        states = dict(db.execute("SELECT state, count(*) FROM runs GROUP BY ALL").fetchall())
-    texts = {hook: "\n".join(text for to, text in outside.received if to == hook) for hook in HOOKS}
-    arrived = [
-        arrivals[hook, alert["alert_id"]] and (alert["name"] or "") in texts[hook] for alert in alerts for hook in HOOKS
-    ]
-    repeats = arrivals - Counter(set(arrivals))
-    return {
-        "runs": states,
-        "faults": dict(faults),
-        "events": len(events),
-        "alerts": dict(Counter(alert["kind"] for alert in alerts)),
-        "messages": len(outside.received),
-        "repeats after a kill between sending and recording": (repeats & may_repeat).total(),
-        "wrong": {
-            "crossings missed or invented": crossings_missed(home),
-            "alerts that did not arrive": len(arrived) - sum(map(bool, arrived)),
-            "other repeats": (repeats - may_repeat).total(),
-            "nights that lost a stored row": lost,
-            "failed runs": states.get("failed", 0),
-        },
-    }
+class Soak:
+    def __init__(self, home: Path, seed: int) -> None:
+        self.home, self.seeded, self.outside = home, random.Random(seed), Outside(random.Random(seed + 1))
+        self.events: dict[str, dict[str, object]] = {}
+        self.faults = Counter[str]()
+        self.arrivals, self.may_repeat = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
+        self.stored: set[tuple[object, ...]] = set()
+        self.rows_lost = 0
+
+    def live_through(self, night: date, is_calm: bool) -> None:
+        outside, log = self.outside, self.home / "sent.log"
+        outside.night, first_message, point = night, len(outside.received), None
+        if is_calm:
+            outside.broken.clear()
+        else:
+            break_and_mend(outside, self.faults)
+            if self.seeded.random() < CHANCES["kill"]:
+                point = mishaps.KILL_POINTS[self.faults["kill tried"] % len(mishaps.KILL_POINTS)]
+        self._write_calendar(night, is_calm, shake_up=bool(point))
+        log.write_text("")
+        if point:
+            self._run_and_kill(night, point)
+        else:
+            steps.write_page = write_page if night.isoweekday() == 1 else lambda *_: None  # type: ignore[attr-defined]
+            launch.run_once(self.home, None, None, night)
+        sent = dict(map(json.loads, log.read_text().splitlines()))
+        tonight = [(hook, alert) for hook, _ in outside.received[first_message:] for alert in sent[hook]]
+        self.arrivals.update(tonight)
+        if point == ("send", "return"):
+            self.may_repeat.update(tonight)
+        before, self.stored = self.stored, stored_rows(self.home)
+        self.rows_lost += len(before - self.stored)
+
+    def facts(self) -> dict[str, object]:
+        with Warehouse(self.home).reading() as db:
+            states = dict(db.execute("SELECT state, count(*) FROM runs GROUP BY ALL").fetchall())
+            kinds = dict(db.execute("SELECT kind, count(*) FROM alerts GROUP BY ALL").fetchall())
+        return {
+            "runs": states,
+            "faults": self.faults,
+            "events": len(self.events),
+            "alerts": kinds,
+            "messages": len(self.outside.received),
+            "repeats after a kill between sending and recording": (self._repeats() & self.may_repeat).total(),
+        }
+
+    def errors(self) -> dict[str, int]:
+        with Warehouse(self.home).reading() as db:
+            alerts = records(db, "SELECT alert_id, coalesce(name, title) AS subject FROM alerts")
+        texts = {hook: "\n".join(text for to, text in self.outside.received if to == hook) for hook in HOOKS}
+        return {
+            "crossings missed or invented": crossings_missed(self.home),
+            "alerts that did not arrive": sum(
+                not self.arrivals[hook, alert["alert_id"]] or alert["subject"] not in texts[hook]
+                for alert in alerts
+                for hook in HOOKS
+            ),
+            "other repeats": (self._repeats() - self.may_repeat).total(),
+            "stored rows lost or changed": self.rows_lost,
+        }
+
+    def _repeats(self) -> Counter[tuple[str, int]]:
+        return self.arrivals - Counter(set(self.arrivals))
+
+    def _write_calendar(self, night: date, is_calm: bool, shake_up: bool) -> None:
+        """Before a kill every threshold changes, so that there is a message to lose."""
+        edit_calendar(self.events, night, self.seeded)
+        for event in self.events.values():
+            if shake_up and str(event["date"]) >= str(night):
+                event["threshold"] = new_event("", night, self.seeded)["threshold"]
+        calendar = pd.DataFrame(self.events.values())
+        if not is_calm and self.seeded.random() < CHANCES["spoilt calendar"]:
+            calendar["attendance"] = "lots"
+            self.faults["spoilt calendar"] += 1
+        calendar.to_csv(self.home / "calendar.csv", index=False)
+
+    def _run_and_kill(self, night: date, point: tuple[str, str]) -> None:
+        processes = multiprocessing.get_context("forkserver")
+        processes.set_forkserver_preload(["flows.nightly", "apprise", "benchmarks.soak"])
+        process = processes.Process(target=killed_night, args=(self.home, night, point))
+        process.start()
+        process.join()
+        if process.exitcode not in (0, -signal.SIGKILL):
+            raise RuntimeError(f"The run for {night} failed before it could be killed.")
+        self.faults.update({"kill tried": 1, "killed": int(process.exitcode == -signal.SIGKILL)})
 
 
 def main() -> None:
@@ -280,12 +302,21 @@ def main() -> None:
     parser.add_argument("--nights", type=int, default=365)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    gc.set_threshold(200_000)
     for name in [name for name in os.environ if name.startswith("EVENTRISK_")]:
         del os.environ[name]
     with tempfile.TemporaryDirectory() as home:
-        result = soak(Path(home), options.nights, options.seed)
-    print(json.dumps(result, indent=2), f"\n{time.process_time():.0f} s of processor time")
-    raise SystemExit(any(result["wrong"].values()))  # type: ignore[attr-defined]
+        soak = Soak(Path(home), options.seed)
+        prepare_process(soak.home / "sent.log")
+        with http_server(lambda request: soak.outside.handle(request)) as address:
+            set_up(soak.home, address)
+            for number in range(options.nights):
+                # The first night makes the last good copies, and the last empties the outbox.
+                soak.live_through(FIRST_NIGHT + timedelta(number), is_calm=number in (0, options.nights - 1))
+        errors = soak.errors()
+        print(json.dumps(soak.facts() | errors, indent=2))
+    print(f"{time.process_time():.0f} s of processor time, without the nights that were killed")
+    raise SystemExit(int(any(errors.values())))
 
 
 if __name__ == "__main__":

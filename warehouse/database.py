@@ -35,6 +35,7 @@ class Warehouse:
         self.home, self.wait_seconds = home, wait_seconds
         self.record, self.snapshot = home / "warehouse.duckdb", home / "scores.duckdb"
         self._unpublished = home / ".unpublished"  # Exists while the snapshot is behind the record.
+        self._open: Connection | None = None  # Kept while locked, since opening costs more than most queries.
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -55,15 +56,17 @@ class Warehouse:
             yield
         finally:
             try:
-                if self._lock.lock_counter == 1 and (problem := self.publish()):
-                    log.warning("%s", problem)
+                if self._lock.lock_counter == 1:
+                    self._close()
+                    if problem := self.publish():
+                        log.warning("%s", problem)
             finally:
                 self._lock.release()
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction."""
-        with self.locked(), self._faults(), self._connect() as db:
+        with self.locked(), self._faults(), self._cursor() as db:
             db.begin()
             yield db
             self._unpublished.touch()
@@ -75,6 +78,7 @@ class Warehouse:
         if not self._unpublished.exists() or not self.record.exists():
             return None
         try:
+            self._close()
             if _log_of(self.record).exists():
                 with self._connect() as db:
                     db.execute("CHECKPOINT")
@@ -96,7 +100,7 @@ class Warehouse:
         """
         with self._faults():
             if "_lock" in vars(self) and self._lock.is_locked:
-                with self._connect(read_only=True) as db:
+                with self._cursor() as db:
                     yield db
                 return
             if not self.record.exists() and not self.snapshot.exists():
@@ -179,6 +183,15 @@ class Warehouse:
                 f" {len(MIGRATIONS)}. It was left untouched. Upgrade eventrisk."
             )
         return int(version)
+
+    def _cursor(self) -> Connection:
+        self._open = self._open or self._connect()
+        return self._open.cursor()
+
+    def _close(self) -> None:
+        if self._open:
+            self._open, closing = None, self._open
+            closing.close()
 
     def _connect(self, read_only: bool = False) -> Connection:
         deadline = time.monotonic() + self.wait_seconds

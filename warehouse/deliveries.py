@@ -10,7 +10,8 @@ def undelivered(db: Connection) -> list[dict[str, Any]]:
     """Each has `accepted_by`: the destinations that already have it."""
     return records(
         db,
-        """SELECT alert_id, event_id, kind, title, message, story, summary, portfolios, coalesce(accepted_by, []) AS accepted_by
+        """SELECT alert_id, event_id, kind, title, message, story, summary, portfolios,
+                  coalesce(accepted_by, []) AS accepted_by
            FROM store.alerts LEFT JOIN (
                SELECT alert_id, list(destination) AS accepted_by FROM store.deliveries GROUP BY ALL
            ) USING (alert_id) WHERE delivered_at IS NULL ORDER BY alert_id""",

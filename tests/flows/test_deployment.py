@@ -92,12 +92,12 @@ def test_the_server_in_the_users_profile_is_used(prefect_api, tmp_path, monkeypa
 
 
 def test_secrets_reach_no_output_file_or_prefect_record(hosted, hooks, web, feed, home, monkeypatch):
+    hosted.plan({"event_id": "a"})
     private = f"http://user:hun#ter2@{web.address}/private-hunter2/hunter2.ics?key=hunter2"
     monkeypatch.setenv("EVENTRISK_NOTIFY", f"json://user:hunter2@{hooks.address}/down nonsense://hunter2")
     for setting in ("CALENDAR", "SIGNALS", "HEARTBEAT"):
         monkeypatch.setenv(f"EVENTRISK_{setting}", private)
     hooks.down, web.answers = {"down"}, [(403, {}, b""), (200, {}, feed.read_bytes()), (403, {}, b"")]
-    hosted.plan({"event_id": "a"})
     said = [hosted.run("refresh", "--feed", private, "--as-of", "2026-04-27") for _ in range(2)]
     assert [(result.code, "answered 403" in result.err) for result in said] == [(1, True), (0, True)]
     said += [hosted.run("alerts", "--test"), hosted.run("status")]
@@ -120,6 +120,7 @@ def test_the_prefect_yaml_deployment_runs_on_a_worker(hosted, prefect_api, feed,
         subprocess.run([BIN / "prefect", *deploy], cwd=tmp_path, check=True)
         deployment = requests.get(f"{prefect_api}/deployments/name/eventrisk-nightly/nightly").json()
         run = requests.post(f"{prefect_api}/deployments/{deployment['id']}/create_flow_run", json={}).json()
+        assert "id" in run, run
 
         def state():
             return requests.get(f"{prefect_api}/flow_runs/{run['id']}").json()["state_type"]
