@@ -13,9 +13,8 @@ from risk.crowd import Crowd, ratio
 from risk.gathering import Gathering
 from risk.spread import FACTOR_WEIGHTS
 
-BAND_STARTS = ndtr(
-    np.linspace(-2, 2.6, 15)
-)  # Quantiles of the paths, closer together where the paths are further apart.
+# Quantiles of the paths, closer together where the paths are further apart.
+BAND_STARTS = ndtr(np.linspace(-2, 2.8, 25))
 
 
 @dataclass(frozen=True)
