@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from forecasting.situation import situation_of
-from risk.inputs import resolve
 from risk.scoring import Scorer
 from tests import monte_carlo
 from tests.made_up import TODAY, validated, varied_events
@@ -24,7 +23,7 @@ TIMED, JUDGED, REFERENCE_DRAWS = 10_000, 200, 1_000_000
 
 def simulated(events: pd.DataFrame, scorer: Scorer, draws: int, seed: int) -> pd.DataFrame:
     random, rows = np.random.default_rng(seed), []
-    for event in resolve(events, scorer.eras).itertuples():
+    for event in scorer.resolve(events).itertuples():
         inputs = monte_carlo.inputs(event, scorer.outlooks[event.location])
         runs = [monte_carlo.simulate(event, *inputs, 10_000, random) for _ in range(draws // 10_000)]
         rows.append(monte_carlo.summary(np.concatenate(runs)))
