@@ -11,7 +11,7 @@ from forecasting.estimate.worth import Z_95
 from forecasting.surveillance import MILLION, Array, Dates, Place
 
 EARTH_RADIUS_KM = 6371
-# Chosen on weeks before February 2025: see docs/validation.md.
+# Chosen against the real data: docs/validation.md says how.
 WAVE_SD = 0.9  # In settled times. It grows with the root of the era's spread between places.
 TREND_SHARE = 0.55  # Of that spread.
 NEARBY_KM, FAR_WEIGHT = 600, 0.003  # A neighbour's weight falls by e over this distance, down to this.

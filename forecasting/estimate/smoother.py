@@ -17,8 +17,8 @@ from forecasting.surveillance import Array
 TREND, SCALE, WAVE, GROWTH, FIRST_OFFSET = range(5)  # The parts of a place's state.
 CORE = slice(FIRST_OFFSET)
 
-# Chosen on weeks before February 2025: see docs/validation.md.
-TREND_KEPT, SCALE_KEPT, GROWTH_KEPT = 0.97, 0.98, 0.8  # From one week to the next.
+# Chosen against the real data: docs/validation.md says how.
+TREND_KEPT, SCALE_KEPT, GROWTH_KEPT = 0.97, 0.993, 0.8  # From one week to the next.
 WAVE_WEEKS = 32
 SURPRISE_SDS = 3.5  # A reading further than this from the expected one is partly a step in the indicator itself.
 LULL_WEIGHT = 3  # Of each SD that the place lies below what was expected, beside an offset's own shortfall.
