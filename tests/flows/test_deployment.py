@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import requests
+from prefect import get_client
 
 from flows.hosting.server import use_configured_server
 from tests.made_up import varied_events
@@ -97,7 +98,8 @@ def test_secrets_reach_no_output_file_or_prefect_record(hosted, hooks, web, feed
     monkeypatch.setenv("EVENTRISK_NOTIFY", f"json://user:hunter2@{hooks.address}/down nonsense://hunter2")
     for setting in ("CALENDAR", "SIGNALS", "HEARTBEAT"):
         monkeypatch.setenv(f"EVENTRISK_{setting}", private)
-    hooks.down, web.answers = {"down"}, [(403, {}, b""), (200, {}, feed.read_bytes()), (403, {}, b"")]
+    refusal = 403, {}, b""  # A run asks for the feed, the signals and the calendar. Only the second gets its feed.
+    hooks.down, web.answers = {"down"}, [*[refusal] * 3, (200, {}, feed.read_bytes()), refusal]
     said = [hosted.run("refresh", "--feed", private, "--as-of", "2026-04-27") for _ in range(2)]
     assert [(result.code, "answered 403" in result.err) for result in said] == [(1, True), (0, True)]
     said += [hosted.run("alerts", "--test"), hosted.run("status")]
@@ -119,11 +121,11 @@ def test_the_prefect_yaml_deployment_runs_on_a_worker(hosted, prefect_api, feed,
         deploy = "--no-prompt", "deploy", "--prefect-file", ROOT / "deployments/prefect.yaml", "--all"
         subprocess.run([BIN / "prefect", *deploy], cwd=tmp_path, check=True)
         deployment = requests.get(f"{prefect_api}/deployments/name/eventrisk-nightly/nightly").json()
-        run = requests.post(f"{prefect_api}/deployments/{deployment['id']}/create_flow_run", json={}).json()
-        assert "id" in run, run
+        with get_client(sync_client=True) as client:  # Unlike a bare request, it waits for a busy database.
+            run = client.create_flow_run_from_deployment(deployment["id"])
 
         def state():
-            return requests.get(f"{prefect_api}/flow_runs/{run['id']}").json()["state_type"]
+            return requests.get(f"{prefect_api}/flow_runs/{run.id}").json()["state_type"]
 
         eventually(lambda: state() not in ("SCHEDULED", "PENDING", "RUNNING"))
         assert state() == "COMPLETED"
