@@ -28,7 +28,7 @@ def corrected(releases: pd.DataFrame, newest: pd.DataFrame, keys: Sequence[str])
     now = now.assign(series=series.ngroup(), unit=np.where(now["is_count"], 1, series.transform("mean") / 100 + 1e-12))
     now = now.assign(publisher=now.groupby(keys[:-1]).ngroup(), log=np.log1p(now["value"] / now["unit"]))
     then = _aged(releases, [*keys, "as_of"]).query("age < @REVISED_WEEKS")[[*keys, "as_of", "date", "age", "value"]]
-    then = then.merge(now.reset_index(names="row"), on=[*keys, "date"], suffixes=("_then", "")).query("age_then < age")
+    then = then.merge(now.assign(row=now.index), on=[*keys, "date"], suffixes=("_then", "")).query("age_then < age")
     then["log_then"] = np.log1p(then["value_then"] / then["unit"])
     # Where a whole history was rescaled, the older weeks show by how much. Counts are never rescaled.
     rescaled = (then["log"] - then["log_then"]).where((then["age_then"] >= REVISED_WEEKS / 2) & ~then["is_count"])
