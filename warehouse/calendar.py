@@ -57,12 +57,13 @@ def changes_of(calendar: Calendar, stored: pd.DataFrame, removable: pd.DataFrame
     after = rows[rows["event_id"].isin(stored["event_id"])].set_index("event_id")
     before = stored.set_index("event_id").loc[after.index]
     same = ((before == after).fillna(False) | (before.isna() & after.isna())).all(axis=1)
-    lost = before.columns[(before.notna() & after.isna()).any()].difference([*calendar.given])
+    differing = before[~same]
+    lost = before.columns[(differing.notna() & after[~same].isna()).any()].difference([*calendar.given])
     if len(lost):
         log.warning("The file has no column %s, so its events lose their stored values.", ", ".join(lost))
     removed = stored[:0] if removable is None else removable[~removable["event_id"].isin(rows["event_id"])]
     removed = removed[~_under(removed["event_id"], calendar.rejected_ids)]
-    return Changes(rows, rows[: len(is_new)][is_new], before[~same].reset_index(), removed)
+    return Changes(rows, rows[: len(is_new)][is_new], differing.reset_index(), removed)
 
 
 def import_events(

@@ -154,6 +154,8 @@ def _by_last_part(
     if likely := [town_reading(town) for country in countries for town in towns_in(country, before[-1:])[:1]]:
         if not states:
             return [one._replace(support=Support.CONFIRMED) for one in likely]
+        if any(town.country in LETTERED for town in towns_called(before[-1])):  # Naples, ME is as likely in Maine.
+            return likely + [likely[0]._replace(area=state, town="") for state in states]
         return likely + [Reading(state, Support.HINT, VILLAGE_PEOPLE) for state in states]
     if is_letters(last):
         hints = [Reading(named, Support.HINT)] if named and letters == Support.HINT else []

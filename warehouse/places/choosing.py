@@ -54,6 +54,7 @@ class Context:
     default: str | None
     areas: "Counter[str]"
     countries: "Counter[str | None]"
+    ends_in_codes: bool  # Every address ends in the letters of a country, and not all in the same.
 
     def favour(self, area: str, but: str | None = None) -> float:
         """How much likelier an area is for the company that it keeps. `but` is the address's own part in that."""
@@ -86,7 +87,9 @@ def choose_places(
         readings = {one: _beside_default(one, found) for one, found in readings.items()}
     clear = {one: area for one, found in readings.items() if (area := _clear_alone(found))}
     settled = [*clear.values(), *filter(None, (_only_reading(one.text, places) for one in short))]
-    context = Context(places, default, Counter(settled), Counter(map(places.country, settled)))
+    endings = {_country_at_end(one, places) for one in addresses}
+    ends_in_codes = not default and len(endings) > 1 and None not in endings
+    context = Context(places, default, Counter(settled), Counter(map(places.country, settled)), ends_in_codes)
     choices = {one: _choose(one, found, context, clear.get(one), rooms) for one, found in readings.items()}
     among_rooms = bool(default) and (rooms or any(choice.is_default for choice in choices.values()))
     among_codes = any(places.named(one.text) and not _states(one.text) for one in short) or any(
@@ -106,6 +109,15 @@ def _is_short_name(text: str, places: "Places") -> bool:
     if is_letters(text):
         return not places.own(text) and bool(named or _states(text))
     return bool(named) and region_named(text, "USA") not in (None, named)
+
+
+def _last_part(address: Address) -> str:
+    return address.country or "".join(parts_of(address)[0][-1:])
+
+
+def _country_at_end(address: Address, places: "Places") -> str | None:
+    last = _last_part(address)
+    return places.named(last) if len(last) <= 3 else None
 
 
 def _states(text: str) -> list[str]:
@@ -142,8 +154,11 @@ def _leaders(weights: dict[Reading, float]) -> list[Reading]:
 
 def _choose(address: Address, readings: list[Reading], context: Context, alone: str | None, rooms: bool) -> Choice:
     places = context.places
-    readings = readings + _villages_nearby(readings, context)
+    readings = _with_namesake(address, readings, context) + _villages_nearby(readings, context)
     sensible = [one for one in readings if one.support > Support.HINT or context.agrees(one.area)]
+    country = _country_at_end(address, places)
+    if not sensible and (context.ends_in_codes or _stands_out(_last_part(address), country, context)):
+        sensible = [one for one in readings if one.area == country]
     if not sensible:
         return _unknown(address, readings, context, rooms)
     leaders = _leaders({one: one.people * context.favour(one.area, alone) for one in sensible})
@@ -157,6 +172,18 @@ def _choose(address: Address, readings: list[Reading], context: Context, alone: 
     text = address.country or address.text
     is_translated = places.named(text) and not (iso_code(text) or places.own(text) or key_of(text) in UK_NATIONS)
     return Choice(code) if is_certain and not is_translated else _guess(address, code, places)
+
+
+def _with_namesake(address: Address, readings: list[Reading], context: Context) -> list[Reading]:
+    """Where the default is Michigan, Holland can as well be the town there."""
+    region, last = context.default, _last_part(address)
+    if not region or country_of(region) in (region, None) or address.country or is_letters(last):
+        return readings
+    country = context.places.named(last)
+    if [one.area for one in readings] != [country] or country_of(country or "") in (None, country_of(region)):
+        return readings
+    towns = [town_reading(town) for town in towns_called(last, SMALL) if town.area == region]
+    return readings + [town._replace(people=1 / context.favour(region)) for town in towns[:1]]
 
 
 def _villages_nearby(readings: Sequence[Reading], context: Context) -> list[Reading]:
@@ -207,8 +234,7 @@ def _undecided(address: Address, readings: Sequence[Reading]) -> Choice:
 
 
 def _unknown(address: Address, hints: Sequence[Reading], context: Context, rooms: bool) -> Choice:
-    last = address.country or "".join(parts_of(address)[0][-1:])
-    meant = None if rooms and context.default else context.places.misspelt(last)
+    meant = None if rooms and context.default else context.places.misspelt(_last_part(address))
     if context.default and not (meant or address.country):
         return Choice(context.default, is_default=True)
     states = [one for one in hints if not one.town and one.area != country_of(one.area)]

@@ -97,7 +97,7 @@ def states_lettered(text: str) -> list[str]:
 
 def is_letters(text: str) -> bool:
     """Whether a text is two or three letters, which can stand for almost anything."""
-    letters = text.replace(".", "").strip().upper()
+    letters = key_of(text.replace(".", "")).upper()
     return len(letters) in (2, 3) and letters.isascii() and letters.isalpha() and letters not in EVERYDAY_LETTERS
 
 

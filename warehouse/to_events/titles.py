@@ -47,8 +47,8 @@ HELPERS = also_called(
     "direccion, indirizzo, adres",
     town="city, stadt, ville, venue city, town city, city town, locality, address locality, municipality, commune, "
     "ciudad, localidad, citta, comune, cidade, plaats, stad",
-    region="state, province, prefecture, state province, province state, state code, province code, region code, venue state, "
-    "address region, bundesland, kanton, provincia",
+    region="state, province, prefecture, state province, province state, state code, province code, region code, "
+    "venue state, address region, bundesland, kanton, provincia",
     postcode="postal code, zip, zip code, plz, code postal, codigo postal",
     country="country code, land, pays, country name, iso code, iso3, iso, address country, venue country, pais, paese",
     home_team="home, home side, heim, heimmannschaft",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from warehouse.errors import InputError
 from warehouse.places import Places
 from warehouse.places.addresses import Address
 from warehouse.spelling import quoted
-from warehouse.to_events.zones import at_the_place, zone_names, zones_at
+from warehouse.to_events.zones import UTC_NAMES, at_the_place, stated_zone, zones_at
 from warehouse.to_grid import limits
 from warehouse.to_grid.grid import Cell
 from warehouse.to_table.cells import answer_in
@@ -25,6 +26,7 @@ HOUR = timedelta(hours=1)
 LONGEST_NIGHT = 16 * HOUR  # An end before the start is the next morning, up to this.
 NEARLY_A_DAY = 23.9 * HOUR  # Midnight to 23:59 is how some programs write "all day".
 SHORTEST = 0.01 * HOUR
+BACKWARDS = "it ends before it starts. Correct one of the dates."
 
 
 class Written(NamedTuple):
@@ -75,33 +77,23 @@ def spans_of(
         return pd.DataFrame(Span()._asdict(), draft.rows.index)
     codes, firsts, lasts = draft.rows["location"].tolist(), _days(draft.rows["date"]), _days(draft.rows["end_date"])
     all_days, counts, named_zones = (sheet.texts(name) for name in ("all_day", "days", "time_zone"))
-    ends_after = _ends_are_exclusive(sheet, firsts, lasts)
-    known: dict[Written, Span] = {}
-    spans, remarks = [], []
+    if _ends_are_exclusive(sheet, firsts, lasts):
+        lasts = [last - DAY if last and not end else last for last, end in zip(lasts, ends, strict=True)]
+    spans, remarks = [Span()] * len(firsts), []
     for at, first in enumerate(firsts):
-        start, end, last, zone = starts[at] or NO_TIMES, ends[at] or NO_TIMES, lasts[at], named_zones[at]
+        if first is None:
+            continue
+        start, is_utc = _in_utc(starts[at] or NO_TIMES, named_zones[at], by_default[at])
         zones: tuple[str, ...] = ()
-        if zone.upper() in ("UTC", "GMT", "ETC/UTC"):
-            start, zone = start._replace(offset=start.offset or timedelta()), ""
-            is_utc = not (by_default[at] and start.offset)  # For a room, the calendar's own zone is the better sign.
-        else:
-            is_utc = start.offset == timedelta()
-        if is_utc and start.start is not None and isinstance(codes[at], str):
-            stated = [name for name in (zone, default_zone) if name and name in zone_names()]
-            zones = tuple(stated[:1]) or zones_at(addresses[at], codes[at], places)
-        if last and ends_after and end.start is None:
-            last -= DAY
-        count = int(counts[at]) if counts[at].isdecimal() else 1
-        span = Span()
-        if first:
-            written = Written(first, last, start, end, bool(answer_in(all_days[at], "all_day")), count, zones)
-            try:
-                span = known.get(written) or known.setdefault(written, _span(written))
-            except InputError as error:
-                draft.fault(sheet.index[at], "date", str(error))
-        if span.remark:
-            remarks.append(f"{draft.row_name(sheet.index[at])} {span.remark}")
-        spans.append(span)
+        if is_utc and isinstance(codes[at], str):
+            zones = stated_zone(named_zones[at], default_zone) or zones_at(addresses[at], codes[at], places)
+        all_day, days = bool(answer_in(all_days[at], "all_day")), int(counts[at]) if counts[at].isdecimal() else 1
+        try:
+            spans[at] = _span(Written(first, lasts[at], start, ends[at] or NO_TIMES, all_day, days, zones))
+        except InputError as error:
+            draft.fault(sheet.index[at], "date", str(error))
+        if spans[at].remark:
+            remarks.append(f"{draft.row_name(sheet.index[at])} {spans[at].remark}")
     draft.guess("date", remarks)
     return pd.DataFrame(spans, draft.rows.index, list(Span._fields))
 
@@ -157,54 +149,60 @@ def _ends_are_exclusive(sheet: Sheet, firsts: Sequence[date | None], lasts: Sequ
     return all(first != last for first, last, cell in whole_days if times_in(cell) == NO_TIMES and last)
 
 
+def _in_utc(start: Times, zone: str, by_default: bool) -> tuple[Times, bool]:
+    """The start, and whether it is to be dated at the place.
+
+    iCalendar's reader has moved times in UTC to the calendar's own zone, and for a room that is the better sign.
+    """
+    if start.start is None:
+        return start, False
+    if zone.upper() in UTC_NAMES:
+        return start._replace(offset=start.offset or timedelta()), not (by_default and start.offset)
+    return start, start.offset == timedelta()
+
+
+@lru_cache(maxsize=10_000)
 def _span(written: Written) -> Span:
     first, last = written.first, written.last
+    days_as_written = (last - first).days + 1 if last else written.days
     if written.start.start is None:
         ends_at_midnight = last and last > first and written.end.start == timedelta()
-        days = (last - first).days + (0 if ends_at_midnight else 1) if last else written.days
-        return Span(days=_checked(days))
+        return Span(days=_checked(days_as_written - 1 if ends_at_midnight else days_as_written))
     start = _moment(first, written.start.start, written.start.offset)
     length, remark = _length(written, start)
     is_midnight = start.time() == time()
-    whole_days = length is not None and length >= NEARLY_A_DAY and -length % DAY <= DAY - NEARLY_A_DAY
-    all_day = written.all_day or (is_midnight and whole_days)
+    is_whole_days = length is not None and length >= NEARLY_A_DAY and -length % DAY <= DAY - NEARLY_A_DAY
+    all_day = written.all_day or (is_midnight and is_whole_days)
     if written.zones and not (all_day and is_midnight):
         start, in_doubt = at_the_place(start, written.zones)
         if in_doubt:
             remark = f"is dated in {written.zones[0]}, unless you give --default time_zone=ZONE"
-    if length is None or (length <= DAY and not (written.all_day and length > NEARLY_A_DAY)):
+    if length is None:
+        days = days_as_written
+    elif length <= DAY:
         days = 1 if last else written.days
     else:
         days = ((start + length - timedelta(seconds=1)).date() - start.date()).days + 1
-    if written.all_day and last and written.end.start is None:
-        days = (last - first).days + 1
-    is_known = length is not None and SHORTEST <= length < NEARLY_A_DAY and not all_day
-    hours = length / HOUR if length and is_known else np.nan
+    hours = length / HOUR if length and SHORTEST <= length < NEARLY_A_DAY and not all_day else np.nan
     return Span((start.date() - first).days, _checked(days), hours, f"{start:%H:%M}", remark)
 
 
 def _length(written: Written, start: datetime) -> tuple[timedelta | None, str]:
-    """The time from the start to the end, and how a doubtful end was read."""
+    """The time from the start to the end, if that has a time, and how a doubtful end was read."""
     clock = written.start.end if written.end.start is None else written.end.start
-    last = written.last or written.first
-    if clock is None:  # A last day without a time lasts to its end.
-        rest = _moment(last, DAY, written.start.offset) - start
-        return (None if last == written.first else max(rest, DAY + HOUR) if last > written.first else _backwards()), ""
+    if clock is None:
+        return None, ""
     offset = written.start.offset if None in (written.start.offset, written.end.offset) else written.end.offset
-    length = _moment(last, clock, offset) - start
+    length = _moment(written.last or written.first, clock, offset) - start
     if length >= timedelta():
         return length, ""
-    if last != written.first:
-        _backwards()
+    if written.last not in (None, written.first):
+        raise InputError(BACKWARDS)
     if length + DAY <= LONGEST_NIGHT:
         return length + DAY, "ends before it starts, and is taken to end the next morning" if written.last else ""
     if clock < NOON and length + NOON > timedelta():
         return length + NOON, "ends before it starts, and is taken to end after noon"
     return None, "ends before it starts, so its end is not used"
-
-
-def _backwards() -> None:
-    raise InputError("it ends before it starts. Correct one of the dates.")
 
 
 def _moment(day: date, clock: timedelta, offset: timedelta | None) -> datetime:
@@ -213,7 +211,7 @@ def _moment(day: date, clock: timedelta, offset: timedelta | None) -> datetime:
 
 def _checked(days: int) -> int:
     if days < 1:
-        _backwards()
+        raise InputError(BACKWARDS)
     if days > limits.EVENT_DAYS:
         raise InputError(f"it lasts more than the limit of {limits.EVENT_DAYS} days. Shorten or remove it.")
     return days

@@ -58,39 +58,44 @@ def read_icalendar(text: str, label: str, until: date | None) -> Grid:
         grid.faults[len(rows)] = str(cause)
         rows.append(Occurrence(name=_title(series[0])))
 
-    plans, count, endless = [], 0, False
+    plans, count = [], 0
     for calendar in _calendars(text, label):  # Counting is far quicker than expanding, so all of it comes first.
-        withdrawn = str(calendar.get("METHOD", "")).upper() == "CANCEL"
-        for series in series_in(calendar):
-            if withdrawn:
-                for event in series:
-                    event["STATUS"] = "CANCELLED"
+        for series in _dated_series(calendar, grid):
             try:
-                grid.notices += _notices(series, withdrawn)
-                if is_cancelled(series[0]) and not {"DTSTART", "RECURRENCE-ID"} & {*series[0]}:
-                    called = quoted(series[0].get("SUMMARY") or series[0].get("UID", ""))
-                    grid.warnings.append(f"{label}: {called} has no date, and cancels any stored event of its UID.")
-                    continue
                 mend(series)
-                rules = [rule for event in series for rule in rules_of(event)]
-                unbounded = any("COUNT" not in rule and "UNTIL" not in rule for rule in rules)
-                last = horizon if unbounded or (until and rules) else LAST_DAY
+                last = horizon if _is_endless(series) or (until and any(map(rules_of, series))) else LAST_DAY
                 count += sum(count_occurrences(event, last) for event in series)
+                plans.append((series, calendar.get("X-WR-TIMEZONE"), last))
             except _DAMAGE as error:
                 refuse(series, error)
-                continue
             limits.check_shape(label, count)
-            plans.append((series, calendar.get("X-WR-TIMEZONE"), last))
-            endless |= unbounded
     for series, zone, last in plans:
         try:
             rows += list(_occurrences(series, zone, last))
         except _DAMAGE as error:
             refuse(series, error)
         limits.check_shape(label, len(rows))
-    if endless and not until:
+    if not until and any(_is_endless(series) for series, _, _ in plans):
         grid.warnings.append(f"{label}: events that repeat without end are read up to {horizon}. --until changes that.")
     return grid
+
+
+def _dated_series(calendar: Event, grid: Grid) -> Iterator[Series]:
+    """All but the cancellations that have no date. What any cancellation says of stored events goes to the grid."""
+    withdrawn = str(calendar.get("METHOD", "")).upper() == "CANCEL"
+    for event in calendar.walk("VEVENT") if withdrawn else ():
+        event["STATUS"] = "CANCELLED"
+    for series in series_in(calendar):
+        grid.notices += _notices(series, withdrawn)
+        if is_cancelled(series[0]) and not {"DTSTART", "RECURRENCE-ID"} & {*series[0]}:
+            called = quoted(series[0].get("SUMMARY") or series[0].get("UID", ""))
+            grid.warnings.append(f"{grid.label}: {called} has no date, and cancels any stored event of its UID.")
+        else:
+            yield series
+
+
+def _is_endless(series: Series) -> bool:
+    return any("COUNT" not in rule and "UNTIL" not in rule for event in series for rule in rules_of(event))
 
 
 def _calendars(text: str, label: str) -> list[Event]:
@@ -123,7 +128,7 @@ def _notices(series: Series, withdrawn: bool) -> Iterator[Notice]:
         if "RECURRENCE-ID" not in event:
             if withdrawn or "DTSTART" not in event:
                 yield Notice(uid)
-        elif event["RECURRENCE-ID"].params.get("RANGE", "").upper() == "THISANDFUTURE":
+        elif not event.errors and getattr(event["RECURRENCE-ID"], "params", {}).get("RANGE") == "THISANDFUTURE":
             yield Notice(uid, day_of(event["RECURRENCE-ID"].dt))
 
 

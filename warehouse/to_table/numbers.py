@@ -32,7 +32,7 @@ _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours?|st
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?([^\W\d]+)\.?,? ?(?:and |und |et )?([0-5]?\d) ?([^\W\d]*)\.?")
 _ISO_DURATION = re.compile(r"p(?:0d)?t(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?")
 _GROUPED = r"[1-9]\d{0,2}([G' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:G\d\d)+G\d{3}"  # In threes, or as in India.
-_NUMBER = rf"[+-]?(?:\d+|{_GROUPED}|(?=M\d))(?:M\d*)?(?:e[+-]?\d+)?"
+_NUMBER = rf"[+-]?(?:\d+|(?!.*e)(?:{_GROUPED})|(?=M\d))(?:M\d*)?(?:e[+-]?\d+)?"
 _STYLES: dict[DecimalMark, tuple[re.Pattern[str], dict[int, int | None]]] = {
     "point": (re.compile(_NUMBER.replace("G", ",").replace("M", r"\.")), str.maketrans("", "", ",' ")),
     "comma": (re.compile(_NUMBER.replace("G", r"\.").replace("M", ",")), str.maketrans(",", ".", ".' ")),

@@ -68,6 +68,8 @@ def test_japan_s_numbered_regions_hold_their_namesake_capitals():
         (["Georgia", "Armenia"], "GEO"),
         (["Georgia", "Alabama"], "US-GA"),
         (["Springfield"], "USA"),
+        (["Olympic Stadium, FRA"], "FRA"),
+        (["Grand Hall, FR", "Old Mill, IT"], "FRA"),
     ],
 )
 def test_the_other_rows_decide(located, cells, code):
@@ -92,6 +94,8 @@ def test_rooms_take_the_default_and_are_named(read_columns):
     [
         (["Valencia"], (), ["ESP", "VEN"]),
         (["LA", "Ohio"], (), ["Los Angeles (US-CA)", "Louisiana (US-LA)", "Laos"]),
+        (["Naples, ME"], (), ["ITA", "US-ME"]),
+        (["Holland"], ("location=US-MI",), ["NLD", "US-MI"]),
         (["Portugl"], ("location=IRL",), ["Did you mean Portugal?"]),
         (["Annex, LT"], (), ["not a known place. Write", "--default location="]),
     ],
