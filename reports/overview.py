@@ -1,5 +1,6 @@
 """The parts of the report that show the whole portfolio. `scores` are ranked, and indexed by their rank from 0."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -24,7 +25,7 @@ MOST_MOVES = 5
 class SeasonRow:
     code: str
     shades: list[int]  # In percent, one a week. Empty for a place without an outlook.
-    marks: list[dict[Any, Any]]  # The most pressing event of each week that has any.
+    marks: list[decisions.Row]  # The most pressing event of each week that has any.
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,14 @@ def season(scores: pd.DataFrame, waves: Mapping[str, Wave], as_of: date) -> Seas
     places = events["place"].unique()[:MOST_PLACES]
     shown = events[(events["week"] < weeks) & events["place"].isin(places)]
     marks = shown.assign(others=shown.groupby(["place", "week"])["rank"].transform("size") - 1)
-    marks = marks.drop_duplicates(["place", "week"])
+    by_place = defaultdict(list)
+    for mark in decisions.rows(marks.drop_duplicates(["place", "week"])):
+        by_place[mark["place"]].append(mark)
     rows = []
     for code in places:
         levels = waves[code].future[WEEK // 2 :: WEEK][:weeks] if code in waves else np.empty(0)
         shades = np.interp(levels, SHADE_TICKS, np.linspace(0, 100, len(SHADE_TICKS))).round().astype(int).tolist()
-        rows.append(SeasonRow(code, shades, marks[marks["place"] == code].to_dict("records")))
+        rows.append(SeasonRow(code, shades, by_place[code]))
     firsts = pd.date_range(as_of, as_of + timedelta(WEEK * weeks), freq="MS").date
     months = [(100 * (first - as_of).days / (WEEK * weeks), first) for first in firsts]
     return Season(weeks, months, rows, len(events) - len(shown))

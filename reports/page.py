@@ -37,6 +37,11 @@ FIGURES = [
     *("infectious_ticket_holders", "infectious_admitted", "aerosol_infections", "close_range_infections"),
     *("expected_infections", "background_infections", "infections_p50", "infections_p975", "infections_p99"),
 ]
+WORDED = [  # What `reports.decisions` reads.
+    *("date", "as_of", "status", "threshold_metric", "threshold", "value", "probability_over", "attendee_risk"),
+    *("expected_infections", "background_infections", "relative_risk", "evidence", "data_through", "note"),
+    *("main_place", "standing", "advice", "advice_value", "advice_status", "decide_by"),
+]
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("reports"), autoescape=True, undefined=jinja2.StrictUndefined
 )
@@ -109,7 +114,7 @@ def _script_data(
 ) -> bytes:
     """JSON for the table and for the event in detail."""
     nights, history = _history(db, scores, scorer.as_of)
-    texts = pd.DataFrame(map(_in_words, decisions.rows(scores))).assign(
+    texts = pd.DataFrame(map(_in_words, decisions.rows(scores[WORDED]))).assign(
         **scores[TEXTS],
         place=scores["location"].map(names),
         chart=scores["main_place"],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -32,6 +33,7 @@ class Search:
 
     def __init__(self, scorer: Scorer, events: pd.DataFrame) -> None:
         self.scorer, self.events, self.filled = scorer, events, scorer.resolve(events)
+        self._changes = cache(lambda measure: measure.changes(self.filled))
         allowed = ruled_out(self.filled, scorer.policy).isna()
         self.feasible = [  # For each family, [event, step], from step 1 on.
             np.c_[*((allowed[f.name] & m.applies(self.filled)).to_numpy(bool, na_value=False) for m in f.steps)]
@@ -83,7 +85,7 @@ class Search:
         trials = self.events.iloc[rows].reset_index(drop=True)
         for steps, family in zip(packages.T, FAMILIES, strict=True):
             for step in np.unique(steps[steps > 0]):
-                for name, values in family.steps[step - 1].changes(self.filled).items():
+                for name, values in self._changes(family.steps[step - 1]).items():
                     new = values.to_numpy()[rows] if isinstance(values, pd.Series) else values
                     trials[name] = trials[name].mask(steps == step, new)
         return trials
