@@ -1,205 +1,170 @@
-"""Prints every figure in docs/forecast.md and draws docs/forecast.png.
+"""Measures the forecast against real data: every figure in docs/forecast.md.
 
-Usage: python -m benchmarks.forecast [DATA_FOLDER]
+Usage: python -m benchmarks.forecast [DATA_FOLDER [MEASURE ...]] [--early]
+
+With --early, nothing after October 2025 is scored. Choose constants that way.
 """
 
 import sys
 import time
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scoringrules import crps_quantile
 
-from forecasting.forecast import METHODS, Series, fit
+from forecasting.forecast import METHODS
 from forecasting.forecast import backtest as bt
-from forecasting.reporting import WEEK, daily_counts
 from warehouse.feeds import read_cases, surveillance_of
+from warehouse.geography import gazetteer
+from warehouse.hubverse import places_of, read_series
+from warehouse.publishers import read_folder
 
-ROOT = Path(__file__).resolve().parents[1]
-NEAR, FAR = (1, 2, 3, 4), (8, 12, 26)
-LAST_TUNED_ORIGIN = date(2025, 3, 30)
+ARGUMENTS = [word for word in sys.argv[1:] if word != "--early"]
+DATA = Path(ARGUMENTS[0] if ARGUMENTS else "../shared/data")
+CONSTANTS_SAW = date(2025, 10, 31)
+LAST = CONSTANTS_SAW if "--early" in sys.argv else date.max
+VISITS, PER_VISITS = "wk inc covid prop ed visits", 10_000
+NEAR, FAR = (1, 2, 3, 4), (8, 13, 26)
+ELSEWHERE = {
+    "DEU": ("rki", "wastewater"),
+    "FRA": ("sante-publique-france", "emergency visits"),
+    "GBR": ("ukhsa", "cases"),
+    "JPN": ("jihs", "patients per clinic"),
+    "NZL": ("phf-science", "wastewater"),
+}
 
 
 def show(title, table):
-    print(f"\n{title}\n{table.round(3).to_string(index=False)}", flush=True)
+    print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
 
 
 def every(days, first, last):
-    return [first + timedelta(day) for day in range(0, (last - first).days + 1, days)]
+    return [first + timedelta(day) for day in range(0, (min(last, LAST) - first).days + 1, days)]
 
 
-def held_out(code):
-    """About half of the places. Outside the hub's tasks, none of these was scored to choose a constant."""
-    return ord(code[2]) % 2 == 1
+def tasks_in(name):
+    tasks = pd.read_csv(DATA / name, dtype={"location": str})
+    tasks = tasks.assign(**{day: pd.to_datetime(tasks[day]).dt.date for day in ("reference_date", "target_end_date")})
+    return tasks[tasks["reference_date"] <= LAST]
 
 
-def summary(scores, by):
-    """The backtest's summary, with the MSE as a ratio to flat's."""
-    table = bt.summarise(scores, by)
-    flat = table[table["method"] == "flat"].set_index(by)["mse"].rename("flat_mse")
-    table = table.join(flat, on=by)
-    return table.assign(mse=table["mse"] / table.pop("flat_mse")).rename(columns={"mse": "relative_mse"})
+def scored(made):
+    """As the hubs' tasks are: a share of visits per 10,000, and logs of one plus the value."""
+    factor = np.where(made["target"] == VISITS, PER_VISITS, 1)
+    made = made.assign(unit=1, observed=made["observed"] * factor)
+    made[bt.LEVELS] = made[bt.LEVELS].mul(factor, axis=0)
+    return with_period(bt.scored(made))
 
 
-def hub(feed, data):
-    tasks = pd.read_csv(data / "hub-scores-2021.csv")
-    for column in ("reference_date", "target_end_date"):
-        tasks[column] = pd.to_datetime(tasks[column]).dt.date
-    origins, places = sorted(set(tasks["reference_date"])), set(tasks["location"])
-    for methods in (["default"], METHODS):
+def with_period(scores):
+    return scores.assign(rounds=np.where(scores["reference_date"] <= CONSTANTS_SAW, "to October 2025", "later"))
+
+
+def hubs():
+    """In real time, on the tasks that each hub's ensemble forecast."""
+    for hub in ("us", "europe"):
         started = time.perf_counter()
-        bt.backtest(feed, origins[0], origins[-1], places, methods)
-        print(f"Hub backtest of {len(methods)} method(s): {time.perf_counter() - started:.0f} s")
-
-    ours = bt.scored(bt.forecasts(feed, origins, places, METHODS, NEAR).merge(tasks, on=bt.TASK))
-    theirs = {
-        name: tasks.assign(
-            method=f"hub {name}",
-            wis=tasks[f"{name}_wis"] / tasks["population"] * 1e6,
-            log_wis=tasks[f"{name}_log_wis"],
-            coverage_95=tasks[f"{name}_covered_95"],
+        releases, tasks = read_series(DATA / "hubs" / f"{hub}-series.parquet"), tasks_in(f"hubs/{hub}-tasks.csv.gz")
+        rounds = {bt.reference_date(day): day for day in releases["as_of"].drop_duplicates().dt.date}
+        origins = [rounds[day] for day in sorted(set(tasks["reference_date"]))]
+        made = bt.from_releases(releases, places_of(releases["location"].unique().tolist()), origins, ["default"], 4)
+        scores = scored(made).merge(tasks.drop(columns="observed"))
+        columns = ["wis", "log_wis", "coverage_95", "ensemble_wis", "ensemble_wis_log", "ensemble_covered"]
+        groups = pd.concat([scores, scores.assign(rounds="all")]).groupby(["target", "rounds"])
+        means = groups[columns].mean().assign(tasks=groups.size())
+        means["wis"] /= means.pop("ensemble_wis")
+        means["log_wis"] /= means.pop("ensemble_wis_log")
+        show(
+            f"{len(scores)} of {len(tasks)} tasks, against the ensemble ({time.perf_counter() - started:.0f} s)", means
         )
-        for name in ("ensemble", "baseline")
-    }
-    scores = pd.concat([ours, *theirs.values()]).astype({"coverage_50": float})
-
-    def relative(by):
-        means = scores.groupby(by)[["wis", "log_wis", "coverage_50", "coverage_95"]].mean()
-        means[["wis", "log_wis"]] /= means.loc["hub baseline", ["wis", "log_wis"]]
-        return means
-
-    show(f"The hub's {len(tasks)} tasks, relative to its baseline", relative("method").reset_index())
-    by_horizon = relative(["method", "horizon"])
-    show("By horizon", by_horizon.loc[["default", "hub ensemble"]].reset_index())
-    return by_horizon
 
 
-def suite(title, feed, origins, places=None, methods=("default", "flat"), horizons=NEAR + FAR):
-    scores = bt.scored(bt.with_observed(bt.forecasts(feed, origins, places, methods, horizons), feed))
-    scores["weeks"] = scores["horizon"].astype(str).where(scores["horizon"] > 4, "1-4")
-    unseen = scores["location"].map(held_out) | (scores["reference_date"] > LAST_TUNED_ORIGIN)
-    for name, part in (("all", scores), ("held out", scores[unseen])):
-        table = summary(part, ["weeks"])
-        show(f"{title} ({name})", table[table["method"] != "flat"])
+def months_ahead(rows, places, first, last):
+    """From every second week, on revised data. Rows are those of one release."""
+    rows = rows.assign(as_of=rows["date"]).sort_values("as_of")
+    made = bt.from_releases(rows, places, every(14, first, last), ["default"], max(FAR))
+    return made[made["horizon"].isin(FAR) & (made["target_end_date"] <= LAST)]
 
 
-def other_series(title, histories, forecaster_at):
-    """Scores `Series` that are not cases against their own later weeks. Each ends on the same day."""
-    rows, days = [], len(histories[0].daily)
-    for day in range(days - 27 * WEEK, days - 131 * WEEK, -8 * WEEK):
-        known = [
-            (Series(one.daily[:day], one.population, one.region, one.kind), one.daily[day:])
-            for one in histories
-            if np.isfinite(one.daily[:day]).any()
+def visits():
+    releases = read_series(DATA / "hubs" / "us-series.parquet").query("target == @VISITS")
+    rows = releases.drop_duplicates(["location", "date"], keep="last")
+    made = months_ahead(rows, places_of(rows["location"].unique().tolist()), date(2024, 10, 5), date(2026, 2, 21))
+    scores = scored(made)
+    scores["rounds"] = np.where(scores["target_end_date"] <= CONSTANTS_SAW, "to October 2025", "later")
+    groups = pd.concat([scores, scores.assign(rounds="all")]).groupby(["rounds", "horizon"])
+    show("US emergency visits, by the week forecast", groups[["log_wis", "coverage_95"]].mean())
+
+
+def elsewhere():
+    """The outlooks that score events, against each place's own indicator and two simple forecasts of it.
+
+    An outlook is turned into the indicator's unit by their ratio over the four weeks before. Each simple forecast
+    gets the spread of its own errors in the two years before, and the outlook keeps the doubt about its level.
+    """
+    from forecasting.indicators import from_agencies
+    from forecasting.indicators.surveys import SURVEYS
+    from forecasting.outlook import LEAD_DAYS
+    from forecasting.situation import situation_of
+
+    feed, rows, found = surveillance_of(read_cases(DATA / "feed-2026-04.csv.gz")), read_folder(DATA / "sources"), []
+    weekly = {}
+    for code, (source, name) in ELSEWHERE.items():
+        own = rows[(rows["location"] == code) & (rows["source"] == source) & (rows["indicator"] == name)]
+        weekly[code] = np.log(own[own["value"] > 0].set_index("date")["value"].resample("W-SUN").mean())
+    for night in every(28, date(2024, 2, 5), date(2026, 1, 19)):
+        known = situation_of(feed, night, [*from_agencies(rows, night), *SURVEYS], gazetteer(feed))
+        sunday = pd.Timestamp(night - timedelta(1))
+        for code, logs in weekly.items():
+            paths, past = np.log(known.outlook(code, 7 * max(FAR)).incidence), logs[:sunday]
+            # An indicator tells of infections about a week earlier. Paths differ in their past only by their level.
+            paths += past[-3:].mean() - paths[:, LEAD_DAYS - 22 : LEAD_DAYS - 7 : 7].mean(axis=1, keepdims=True)
+            for weeks in FAR[1:]:
+                if (end := sunday + pd.Timedelta(weeks=weeks)).date() > LAST or np.isnan(logs.get(end, np.nan)):
+                    continue
+                forecasts = {"default": np.quantile(paths[:, LEAD_DAYS - 8 + 7 * weeks], bt.QUANTILES)}
+                for method, lag in (("flat", weeks), ("last year", 52)):
+                    errors = past.diff(lag).dropna()[-104:]
+                    middle = past.ffill().get(end - pd.Timedelta(weeks=lag), past.dropna().iloc[-1])
+                    errors = errors if len(errors) else past.diff(weeks).dropna()
+                    forecasts[method] = middle + np.quantile(np.r_[errors, -errors], bt.QUANTILES)
+                for method, quantiles in forecasts.items():
+                    wis = crps_quantile(logs[end], quantiles, bt.QUANTILES, backend="numpy")
+                    covered = quantiles[1] <= logs[end] <= quantiles[-2]
+                    found.append((method, weeks, code, end.date() > CONSTANTS_SAW, float(wis), covered))
+    scores = pd.DataFrame(found, columns=["method", "weeks", "place", "later", "log_wis", "coverage_95"])
+    for by in (["weeks"], ["weeks", "later"], ["weeks", "place"]):
+        show("Outlooks outside the US", scores.pivot_table(["log_wis", "coverage_95"], by, "method"))
+
+
+def daily():
+    """Cases in 2020 to 2023, on revised data."""
+    feed = surveillance_of(read_cases(DATA / "feed-daily-2020-2023.csv.gz"))
+    feed = replace(feed, places=tuple(map(gazetteer(feed), feed.rows)))
+    tasks = tasks_in("hub-scores-2021.csv")
+    methods = METHODS if LAST == date.max else ["default"]
+    made = bt.from_feed(feed, sorted(set(tasks["reference_date"])), set(tasks["location"]), methods, NEAR)
+    scores = bt.scored(made.drop(columns="observed").merge(tasks))
+    means = scores.groupby("method")[["wis", "log_wis", "coverage_95"]].mean()
+    for name in ("ensemble", "baseline"):
+        per_million = tasks[f"{name}_wis"] / tasks["population"] * 1e6
+        means.loc[name] = [
+            column.mean() for column in (per_million, tasks[f"{name}_log_wis"], tasks[f"{name}_covered_95"])
         ]
-        for method in ("default", "flat"):
-            forecaster = forecaster_at(method, days - day, [series for series, _ in known])
-            for place, (series, later) in enumerate(known):
-                if series.last_day == day - 1 and series.weeks[-1] > 0:
-                    quantiles = bt.weekly_quantiles(forecaster, series, max(FAR))
-                    for weeks in NEAR + FAR:
-                        observed = later[(weeks - 1) * WEEK : weeks * WEEK].sum().round()
-                        task = (method, day, place, weeks, day, observed, series.population)
-                        rows.append((*task, *quantiles[weeks - 1]))
-    scores = bt.scored(pd.DataFrame(rows, columns=["method", *bt.TASK, "observed", "population", *bt.LEVELS]))
-    scores["weeks"] = scores["horizon"].astype(str).where(scores["horizon"] > 4, "1-4")
-    show(title, summary(scores, ["weeks"]).query("method != 'flat'"))
+    means[["wis", "log_wis"]] /= means.loc["baseline", ["wis", "log_wis"]]
+    show(f"The European hub's {len(tasks)} tasks of 2021 and 2022, against its baseline", means)
 
-
-def deaths(feed):
-    """The series are cleaned once, so a backlog that came after an origin can be spread before it."""
-    histories = [
-        Series(daily_counts(counts), place.population, place.continent, "deaths")
-        for place, counts in zip(feed.places, feed.until(date(2026, 4, 26)).deaths, strict=True)
-    ]
-    other_series("Deaths (held out)", histories, lambda method, _, known: fit(method, (), known))
-
-
-def wastewater(feed, data):
-    table = pd.read_csv(data / "cdc-wastewater-2026-04.csv.gz").query("Data_Collection_Period == 'All Results'")
-    levels = table.pivot_table("State/Territory_WVAL", "Week_Ending_Date", "State/Territory")
-    end = date.fromisoformat(levels.index[-1])
-    histories = [Series(np.repeat(levels[state].to_numpy() * 300, WEEK), 1e6, kind="level") for state in levels]
-
-    def forecaster_at(method, days_back, _):
-        return fit(method, list(bt.case_series(feed.until(end - timedelta(days_back))).values()))
-
-    other_series("Wastewater of every second US state (held out)", histories[1::2], forecaster_at)
-
-
-def late_reports(earlier, later):
-    """The last trusted week of one release, beside the same week in the next."""
-    earlier, rows = earlier.until(date(2026, 3, 29)), []
-    for kind in ("cases", "deaths"):
-        for code, row in earlier.rows.items():
-            published = getattr(earlier, kind)[row]
-            daily, revised = daily_counts(published), daily_counts(getattr(later, kind)[later.rows[code]])
-            end = np.flatnonzero(np.isfinite(daily)).max(initial=0) + 1
-            newest = np.flatnonzero(published > 0).max(initial=0) + 1
-            if end > earlier.days - 8 * WEEK and revised[end - WEEK : end].sum() >= 20:
-                as_published = published[newest - WEEK : newest].sum() / revised[newest - WEEK : newest].sum()
-                rows.append((as_published, daily[end - WEEK : end].sum() / revised[end - WEEK : end].sum()))
-    ratios = pd.DataFrame(rows, columns=["published", "cleaned"])
-    table = pd.DataFrame({"geometric_mean": np.exp(np.log(ratios).mean()), "lowest": ratios.min()})
-    show(f"Last week over its revision, {len(ratios)} series", table.reset_index())
-
-
-def speed(feed):
-    started = time.perf_counter()
-    for counts in (*feed.cases, *feed.deaths):
-        daily_counts(counts)
-    print(f"Cleaning {2 * len(feed.places)} series: {time.perf_counter() - started:.2f} s")
-    for count in (50, len(feed.places)):
-        library = list(bt.case_series(feed).values())
-        started = time.perf_counter()
-        forecaster = fit("default", library)
-        for series in library[:count]:
-            forecaster.paths(series, 400)
-        print(f"Fit and {len(library[:count])} places for 400 days: {time.perf_counter() - started:.2f} s")
-    paths = np.array([forecaster.paths(one, 182)[:, [27, 181]] for one in library if one.silent_weeks < 4])
-    print("Mean over median at 4 and 26 weeks:", np.median(paths.mean(1) / np.median(paths, 1), 0).round(1))
-    print("Largest share of a mean in one path:", (paths.max(1) / paths.sum(1)).max(0).round(2))
-
-
-def plot(by_horizon, feed):
-    figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.8), width_ratios=(1, 2), layout="constrained")
-    for method in ("hub baseline", "paper", "hub ensemble", "default"):
-        left.plot(by_horizon.loc[method, "wis"], marker="o", label=method)
-    left.set(title="European hub tasks (ours on revised data)", xlabel="Weeks ahead", xticks=NEAR)
-    left.set_ylabel("Relative WIS per capita")
-    left.set_ylim(0.4, 1.03)
-    left.legend(frameon=False, loc="lower center", ncols=2, fontsize="small")
-
-    origins = every(8 * WEEK, date(2024, 1, 7), date(2026, 3, 1))
-    for _, fan in bt.forecasts(feed, origins, ["GBR"], ["default"], range(1, 7)).groupby("reference_date"):
-        for low, high in ((0.025, 0.975), (0.25, 0.75)):
-            right.fill_between(fan["target_end_date"], fan[low], fan[high], color="C3", alpha=0.25, lw=0)
-    ends = every(WEEK, origins[0], date(2026, 4, 26))
-    right.plot(ends, feed.cases[feed.rows["GBR"], [feed.day_of(end) for end in ends]], "k.-", ms=3, lw=0.7)
-    right.set(title="United Kingdom: 50% and 95% intervals", ylabel="Reported cases a week", yscale="log")
-    right.tick_params(axis="x", labelsize="small")
-    figure.savefig(ROOT / "docs" / "forecast.png", dpi=100)
-
-
-def main(data):
-    daily, march, weekly = (
-        surveillance_of(read_cases(data / f"feed-{name}.csv.gz")) for name in ("daily-2020-2023", "2026-03", "2026-04")
-    )
-    speed(weekly.until(date(2026, 4, 27)))
-    late_reports(march, weekly)
-    plot(hub(daily, data), weekly)
-    origins = every(28, date(2020, 6, 1), date(2021, 2, 14))
-    suite("The paper's origins", daily, origins, methods=METHODS, horizons=NEAR)
+    outside = {place.code for place in feed.places if place.continent != "Europe"}
     origins = every(28, date(2020, 6, 6), date(2023, 2, 4))
-    for title, inside in (("Outside Europe", False), ("Europe", True)):
-        places = {place.code for place in daily.places if (place.continent == "Europe") == inside}
-        suite(f"{title}, daily feed, 2020-23", daily, origins, places)
-    suite("Weekly feed, 2024-26", weekly, every(28, date(2024, 1, 7), date(2026, 3, 29)))
-    deaths(weekly)
-    wastewater(weekly, data)
+    scores = bt.scored(bt.from_feed(feed, origins, outside, ["default", "flat"], (*NEAR, 8, 12, 26)))
+    scores["weeks"] = scores["horizon"].astype(str).where(scores["horizon"] > 4, "1-4")
+    show("Outside Europe, against flat", bt.summarise(scores, ["weeks"]).query("method == 'default'"))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared" / "data")
+    for measure in (hubs, visits, elsewhere, daily):
+        if measure.__name__ in ARGUMENTS[1:] or not ARGUMENTS[1:]:
+            measure()

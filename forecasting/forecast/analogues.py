@@ -10,13 +10,18 @@ from forecasting.forecast.panel import Panel, lagged, recent_mean, weeks_of
 from forecasting.forecast.series import PATHS, Series, normal_scores
 from forecasting.surveillance import WEEK, Array
 
+# Chosen by backtest: see docs/forecast.md.
 AHEAD_WEEKS = 4  # Neighbours give these, and the long run the rest.
-NEARBY_KM, LEAST_COUNT = 1000, 5
-RIDGE, RIDGE_EXAMPLES, RIDGE_WEEKS = 0.003, 30, 1.0
-OUTLIER_SCALE, HALF_LIFE = 0.3, 52
-SPREAD, SPREAD_SD, SHIFT = 1.05, 0.3, 1.0  # Errors are stretched by this factor, whose log varies between paths.
+NEARBY_KM, USUAL_WEEKS, LEAST_COUNT = 1000, 20, 5
+RIDGE, RIDGE_EXAMPLES, RIDGE_WEEKS = 0.003, 30, 1.0  # The penalty, and what it gains with few examples or weeks.
+LEAST_FEATURE_SD, FURTHEST_SDS, INTERCEPT = 0.15, 6, 0.3
+TYPICAL_ERROR, LEAST_ERROR, TYPICAL_ROUGHNESS, EXAMPLE_HALF_LIFE_WEEKS = 0.3, 0.15, 0.2, 52
+BIAS_KEPT = 0.5  # Of the neighbours' median error.
+SPREAD, SPREAD_SD = 1.05, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
+# Assumptions.
 FEWEST_EXAMPLES, PRIOR_WEEKLY_SD = 64, 0.2  # With fewer, the errors are those of a random walk.
-WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01  # Assumptions.
+WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01
+
 # Each feature's weight in the distance between two weeks, and in the regression, where more means less shrunk.
 FEATURES = {
     "growth": (1, 1),
@@ -25,18 +30,17 @@ FEATURES = {
     "growth_4_5": (0.3, 1),
     "growth_3_days": (1, 1),
     "growth_1_day": (0, 1),
-    "nearby_growth": (0, 0.5),
-    "nearby_growth_2": (0, 0.5),
-    "nearby_growth_3": (0, 0),
+    "nearby_growth": (0, 1),
+    "nearby_growth_2": (0, 1),
+    "nearby_growth_3_4": (0, 0.5),
     "above_usual": (0, 1),
     "below_peak": (0, 1),
     "saturation": (1.3, 1),
     "log_roughness": (0.6, 0),
     "count_noise": (4, 0),
-    "years": (0.15, 0),
-    "log_rate": (0, 0),
-    "is_count": (0, 0),
+    "years": (0.3, 0),
 }
+IN_DISTANCE, IN_REGRESSION = np.array(list(FEATURES.values())).T
 
 
 class Analogues:
@@ -69,15 +73,15 @@ class Analogues:
         self._index = None
         if len(changes) < FEWEST_EXAMPLES:
             return
-        self._sds = np.hypot(features.std(axis=0), 0.15)
+        self._sds = np.hypot(features.std(axis=0), LEAST_FEATURE_SD)
         terms, scales = self._terms(features), _scales(features)
         ridge = (RIDGE + RIDGE_EXAMPLES / len(weeks) + RIDGE_WEEKS / len(set(weeks))) * np.eye(terms.shape[1])
-        weights = first_weights = 0.5 ** ((weeks.max() - weeks) / HALF_LIFE) / scales[:, 0] ** 2
+        weights = first_weights = 0.5 ** ((weeks.max() - weeks) / EXAMPLE_HALF_LIFE_WEEKS) / scales[:, 0] ** 2
         for _ in range(2):
             weighted = terms.T * weights / weights.sum()
             self._slopes = np.linalg.solve(weighted @ terms + ridge, weighted @ changes)
             self._errors = (changes - terms @ self._slopes) / scales
-            weights = first_weights / (np.abs(self._errors).mean(axis=1) + OUTLIER_SCALE)
+            weights = first_weights / (np.abs(self._errors).mean(axis=1) + TYPICAL_ERROR)
         self._index = NearestNeighbors(n_neighbors=min(PATHS, len(weeks)), algorithm="kd_tree").fit(_points(features))
 
     def _changes(self, features: Array) -> Array:
@@ -85,18 +89,17 @@ class Analogues:
         if self._index is None:
             return np.cumsum(PRIOR_WEEKLY_SD * normal_scores(AHEAD_WEEKS), axis=0) * _scales(features)
         errors = self._errors[self._index.kneighbors(_points(features), return_distance=False)[0]]
-        order, stretch = normal_scores(2, stream=1)
-        middle = np.median(errors, axis=0)
-        errors = SHIFT * middle + (errors[order.argsort() % len(errors)] - middle) * SPREAD * np.exp(
-            SPREAD_SD * stretch[:, None]
-        )
+        order, stretches = normal_scores(2, stream=1)
+        middle, stretch = np.median(errors, axis=0), SPREAD * np.exp(SPREAD_SD * stretches[:, None])
+        errors = BIAS_KEPT * middle + (errors[order.argsort() % len(errors)] - middle) * stretch
         return np.asarray(self._terms(features) @ self._slopes + _scales(features) * errors).T
 
     def _terms(self, features: Array) -> Array:
         """Each feature also enters times the roughness, since a rough series' last week means less."""
-        freedom = np.array([weight for _, weight in FEATURES.values()])
-        terms = np.c_[np.full(len(features), 0.3), (features / self._sds * freedom)[:, freedom > 0].clip(-6, 6)]
-        return np.c_[terms, terms * 1.5 * np.tanh((_column(features, "log_roughness") - np.log(0.2)) / 2)]
+        scaled = (features / self._sds * IN_REGRESSION)[:, IN_REGRESSION > 0].clip(-FURTHEST_SDS, FURTHEST_SDS)
+        terms = np.c_[np.full(len(features), INTERCEPT), scaled]
+        roughness = 1.5 * np.tanh((_column(features, "log_roughness") - np.log(TYPICAL_ROUGHNESS)) / 2)
+        return np.c_[terms, terms * roughness]
 
     def _features(self, panel: Panel, season: Array) -> Array:
         """[series, week, feature], from what was known in each week. What was not known is 0."""
@@ -106,6 +109,7 @@ class Analogues:
         nearness = panel.nearness(self._library, NEARBY_KM)
         say = nearness @ self._library.say
         nearby = (nearness @ self._library.said_growth - say * seasonal_growth) / (say + PRIOR_PLACES)
+        ceilings = [[one.ceiling if one.place.population > 0 else np.inf] for one in panel.series]
         features = {
             "growth": growth,
             "growth_2": lagged(growth, 1),
@@ -115,17 +119,13 @@ class Analogues:
             "growth_1_day": panel.growth_over(1),
             "nearby_growth": nearby,
             "nearby_growth_2": lagged(nearby, 1),
-            "nearby_growth_3": lagged(nearby, 2) + lagged(nearby, 3),
-            "above_usual": recent_mean(logs * 0, 1) + (logs - recent_mean(logs, 20)),
+            "nearby_growth_3_4": lagged(nearby, 2) + lagged(nearby, 3),
+            "above_usual": logs - recent_mean(logs, USUAL_WEEKS),
             "below_peak": np.fmax.reduce([lagged(panel.logs, week) for week in range(YEAR // 2)]) - panel.logs,
-            "saturation": np.sqrt(
-                panel.totals / [[one.ceiling if one.place.population > 0 else np.inf] for one in panel.series]
-            ),
+            "saturation": np.sqrt(panel.totals / ceilings),
             "log_roughness": np.log(panel.roughness),
             "count_noise": panel.count_noise.clip(max=1 / 3),
             "years": np.ones_like(logs) * np.arange(len(self._weeks)) / YEAR,
-            "log_rate": np.log((panel.totals + 1) / [[one.place.population / 1e3] for one in panel.series]),
-            "is_count": np.ones_like(logs) * panel.are_counts,
         }
         return np.nan_to_num(np.dstack([features[name] for name in FEATURES]))
 
@@ -135,14 +135,13 @@ def _column(features: Array, name: str) -> Array:
 
 
 def _points(features: Array) -> Array:
-    weights = np.array([weight for weight, _ in FEATURES.values()])
-    return np.asarray((features * weights)[:, weights > 0])
+    return np.asarray((features * IN_DISTANCE)[:, IN_DISTANCE > 0])
 
 
 def _scales(features: Array) -> Array:
     """How large a week's errors are likely to be, against a typical week's."""
     variance = np.exp(2 * _column(features, "log_roughness")) + 2 * _column(features, "count_noise") ** 2
-    return np.asarray(np.sqrt(variance + 0.15**2) / 0.3)
+    return np.asarray(np.sqrt(variance + LEAST_ERROR**2) / TYPICAL_ERROR)
 
 
 def _plausible(totals: Array, series: Series) -> Array:

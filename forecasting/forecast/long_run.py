@@ -9,16 +9,19 @@ from forecasting.forecast.panel import Panel, lagged, recent_mean
 from forecasting.forecast.series import normal_scores
 from forecasting.surveillance import Array
 
-YEAR = 52  # Weeks.
-SEASON_KM, SEASON_BLUR_WEEKS = 1500, 2.0
-YEAR_WEIGHT = 0.6  # Of each year against the one after it.
-PRIOR_PLACES = 0.3  # With no growth, added to a mean over nearby places.
+YEAR, EXACT_YEAR = 52, 52.18  # Weeks.
+# Chosen by backtest: see docs/forecast.md.
+SEASON_KM, SEASON_BLUR_WEEKS = 900, 2.0
+PAST_YEARS, YEAR_WEIGHT = 5, 0.5  # The second is each year's weight against the one after it.
+PRIOR_PLACES, PRIOR_YEAR_WEIGHT = 0.3, 2  # With no growth, added to a mean over nearby places and to one over years.
 CALM_GROWTH = 0.055  # A year whose weekly growth is wilder than this, as in a variant's wave, counts less.
-STRENGTH_WEEKS, STRENGTH_PRIOR, STRONGEST = 13, 0.05, 1.2  # The season is judged on changes over these weeks.
-USUAL_HALF_LIFE_WEEKS, TREND_KEPT = 20, 0.5
-FORGETTING_WEEKS = 10  # A path forgets where it was on this scale.
+STRENGTH_WEEKS, STRENGTH_HALF_LIFE_WEEKS = 13, 52  # The season is judged on changes over the first.
+WILD_CHANGE_VARIANCE = 0.1  # Changes this wild have half the say in that.
+PRIOR_STRENGTH, PRIOR_VARIANCE, STRONGEST = 0.7, 0.05, 1.2
+USUAL_HALF_LIFE_WEEKS, TREND_KEPT = 30, 0.3
+FORGETTING_WEEKS = 12  # A path forgets where it was on this scale.
 ERROR_WEEKS, ERROR_HALF_LIFE_WEEKS = 20, 39  # The range comes from past errors this far ahead.
-PRIOR_SD, PRIOR_WEEKS, WIDENING, OWN_SHARE = 0.8, 4, 1.0, 0.5
+PRIOR_SD, PRIOR_WEEKS = 0.8, 4
 WAVE_WEEKS, WIDEST_RISE_SD = 4, 2.0  # Assumptions: how smoothly paths wander, and how far upwards.
 
 
@@ -29,7 +32,9 @@ class LongRun:
         self._library = library
         foretold = self._past_years(library, 0)[0][:, : len(library.weeks)]
         actual, foretold = (logs - lagged(logs, STRENGTH_WEEKS) for logs in (library.logs, foretold))
-        weights = library.say * np.isfinite(actual) * 0.5 ** (np.arange(len(library.weeks))[::-1] / YEAR)
+        recency = 0.5 ** (np.arange(len(library.weeks))[::-1] / STRENGTH_HALF_LIFE_WEEKS)
+        wildness = recent_mean(actual**2 + foretold**2, STRENGTH_WEEKS) / WILD_CHANGE_VARIANCE
+        weights = library.say * np.isfinite(actual) * recency / (1 + wildness)
         moments = [np.nansum(weights * product, axis=1) for product in (foretold * actual, foretold**2, 1)]
         self._moments = np.transpose(moments)
         self.season, trend = self.season_of(library, 0)
@@ -38,7 +43,8 @@ class LongRun:
     def season_of(self, panel: Panel, ahead: int) -> tuple[Array, Array]:
         """The season's part in the log, and the trend a week, to `ahead` weeks past the panel's end."""
         agreement, variance, weight = (panel.nearness(self._library, SEASON_KM) @ self._moments).T
-        strength = (agreement / (variance + STRENGTH_PRIOR * weight + 1e-9)).clip(0, STRONGEST)[:, None]
+        prior = PRIOR_VARIANCE * weight
+        strength = ((agreement + PRIOR_STRENGTH * prior) / (variance + prior + 1e-9)).clip(0, STRONGEST)[:, None]
         season, trend = self._past_years(panel, ahead)
         return strength * season, strength * TREND_KEPT * trend
 
@@ -48,7 +54,7 @@ class LongRun:
         nearness = panel.nearness(self._library, SEASON_KM)[0] * self._library.say[:, -YEAR:].mean(axis=1)
         own = _error_variances(panel, season, trend)[0]
         nearby = (nearness @ self._variances + 1e-3 * own) / (nearness.sum() + 1e-3)
-        fall_sd, rise_sd = WIDENING * np.sqrt(OWN_SHARE * own + (1 - OWN_SHARE) * nearby)
+        fall_sd, rise_sd = np.sqrt((own + nearby) / 2)
         later = np.arange(max(weeks - len(known), 0) + 1)[:, None]
         usual = _usual(panel, season)[0, now] + trend[0, now] * _trend_weeks(len(known) + later)
         waves, kept = _waves(len(later)), np.exp(-later / FORGETTING_WEEKS)
@@ -63,14 +69,13 @@ class LongRun:
         shares = gaussian_filter1d(shares, SEASON_BLUR_WEEKS, mode="constant")
         shares /= CALM_GROWTH**2 + uniform_filter1d(shares[0] ** 2, YEAR)
         growth, weight = (
-            sum(YEAR_WEIGHT**k * lagged(part, round(52.18 * (k + 1)), 0) for k in range(5)) for part in shares
+            sum(YEAR_WEIGHT**k * lagged(part, round(EXACT_YEAR * (k + 1)), 0) for k in range(PAST_YEARS))
+            for part in shares
         )
-        growth /= weight + 2
+        growth /= weight + PRIOR_YEAR_WEIGHT
         growth = np.hstack([growth, np.tile(growth[:, -YEAR:], ahead // YEAR + 1)])
-        course = np.cumsum(growth, axis=1)
-        return course - uniform_filter1d(course, YEAR, mode="nearest"), uniform_filter1d(
-            growth, YEAR, origin=-YEAR // 2
-        )
+        course, trend = np.cumsum(growth, axis=1), uniform_filter1d(growth, YEAR, origin=-YEAR // 2)
+        return course - uniform_filter1d(course, YEAR, mode="nearest"), trend
 
 
 def _usual(panel: Panel, season: Array) -> Array:
