@@ -20,7 +20,7 @@ from flows.hosting.server import prefect_server
 from tests.made_up import TODAY, varied_events
 from warehouse.calendar import import_events
 from warehouse.database import Warehouse
-from warehouse.files.calendar import read_calendar
+from warehouse.to_events.read import read_calendar
 from warehouse.places import Places
 
 NIGHTS, PAIRS = 365, 7

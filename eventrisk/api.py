@@ -18,8 +18,8 @@ from reports.words import counted
 from risk.scoring import Scorer
 from warehouse.calendar import places_of, upcoming, warn_of_thresholds
 from warehouse.errors import InputError
-from warehouse.files.calendar import change_event, read_calendar
-from warehouse.files.options import NO_OPTIONS, ReadOptions
+from warehouse.to_events.read import change_event, read_calendar
+from warehouse.to_grid.options import NO_OPTIONS, ReadOptions
 
 log = logging.getLogger("eventrisk")
 

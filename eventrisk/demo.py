@@ -5,9 +5,9 @@ from pathlib import Path
 
 from flows.home import DEMO_MARK
 from flows.settings import FILE
-from forecasting.simulation import simulate
+from eventrisk.simulation import simulate
 from warehouse.errors import InputError
-from warehouse.files.export import write_csv
+from warehouse.export import write_csv
 
 COLUMNS = (
     "event_id",

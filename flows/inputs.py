@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,11 +13,13 @@ from forecasting.indicators import from_agencies, from_signals
 from forecasting.indicators.surveys import SURVEYS
 from forecasting.outlook import Outlook
 from forecasting.situation import Situation, situation_of
+from forecasting.surveillance import Surveillance
 from risk.crowd import days_needed
 from risk.measures import DATE_SHIFTS, DAYS_PLANNED
 from risk.scoring import Scorer
 from warehouse.feeds import Feed, surveillance_of
 from warehouse.geography import gazetteer
+from warehouse.releases import as_revised
 
 log = logging.getLogger("eventrisk")
 
@@ -25,7 +28,7 @@ SIMULATED = "Simulated data."
 
 @dataclass(frozen=True)
 class Inputs:
-    """`signals` has the columns of the view of that name, or no rows."""
+    """`signals` has the columns of the view of that name, or no rows. `releases` are the earlier nights' newest weeks."""
 
     settings: Settings
     as_of: date
@@ -33,11 +36,17 @@ class Inputs:
     vaccinations: Feed | None
     signals: pd.DataFrame
     observations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    releases: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def feed(self) -> Surveillance:
+        """As published."""
+        return surveillance_of(self.cases, self.vaccinations)
 
     def situation(self) -> Situation:
         """Surveys of the real world say nothing of a simulated one."""
-        feed = surveillance_of(self.cases, self.vaccinations)
-        others = [*from_agencies(self.observations, self.as_of), *from_signals(self.signals, self.as_of)]
+        observations, feed = as_revised(self.releases, self.as_of, self.observations, self.feed)
+        others = [*from_agencies(observations, self.as_of), *from_signals(self.signals, self.as_of)]
         if not self.cases.simulated:
             others += SURVEYS
         return situation_of(feed, self.as_of, others, gazetteer(feed, self.signals), self.settings.epidemiology())

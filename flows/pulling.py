@@ -18,6 +18,7 @@ from warehouse.last_good import load_feed, load_observations
 from warehouse.places import Places
 from warehouse.publishers import PUBLISHERS, no_observations
 from warehouse.publishers.history import Source, up_to
+from warehouse.releases import load_releases
 from warehouse.runs import latest_run
 from warehouse.to_table.signals import read_signals
 
@@ -106,7 +107,11 @@ def fresh(
     for source in copies:
         if source.state in ("failed", "truncated"):
             log.warning("%s: %s", PUBLISHERS[source.key].name, source.problem)
-    return Inputs(settings, as_of, cases, doses, signals, agencies.observations(copies, as_of))
+    releases = pd.DataFrame()
+    if settings.warehouse().record.exists() and not cases.simulated:
+        with settings.warehouse().reading() as db:
+            releases = load_releases(db, as_of)
+    return Inputs(settings, as_of, cases, doses, signals, agencies.observations(copies, as_of), releases)
 
 
 def fresh_sources(settings: Settings, as_of: date, choice: str, named: bool) -> list[Source]:
@@ -125,4 +130,5 @@ def of_last_run(settings: Settings) -> Inputs:
             raise EventriskError("Nothing has been scored yet. Run `eventrisk refresh` first.")
         doses = load_feed(db, "vaccinations") if run["vaccinations_sha256"] else None
         observations = up_to(load_observations(db, only_last_used=True), run["as_of"])
-        return Inputs(settings, run["as_of"], cases, doses, calendar.signal_rows(db), observations)
+        signals, releases = calendar.signal_rows(db), load_releases(db, run["as_of"])
+        return Inputs(settings, run["as_of"], cases, doses, signals, observations, releases)

@@ -29,6 +29,7 @@ from warehouse.feeds import Feed
 from warehouse.outbox import Alert
 from warehouse.publishers.history import Source
 from warehouse.publishers.reading import Pull
+from warehouse.releases import load_releases, store_releases
 
 UNPUBLISHED = "The results could not all be published"
 PulledFeed = Feed | EventriskError | None
@@ -89,13 +90,14 @@ class Steps:
             self._keep_simulated_apart(db, feed)
             self.sources = sources.best_copies(self.settings, self.as_of, pulls, last_good.load_observations(db))
             events, signals = calendar.read_events(db, self.as_of), calendar.signal_rows(db)
+            releases = load_releases(db, self.as_of)
         calendar.warn_of_thresholds(events, self.settings.risk_policy())
         observations = sources.observations(self.sources, self.as_of)
-        return Inputs(self.settings, self.as_of, feed, vaccinations, signals, observations), events
+        return Inputs(self.settings, self.as_of, feed, vaccinations, signals, observations, releases), events
 
     def forecast(self, inputs: Inputs, events: pd.DataFrame) -> Scorer:
         situation = inputs.situation()
-        self.data_through, self.repairs = situation.data_through, repairs(situation.feed)
+        self.data_through, self.repairs = situation.data_through, repairs(inputs.feed.until(self.as_of))
         scorer = inputs.scorer(events, situation, checkable=True)
         self.faults |= sources.faults(self.sources, scorer.outlooks, self.as_of)
         return scorer
@@ -120,6 +122,7 @@ class Steps:
                 runs.thin_history(db, min(self.as_of, date.today()) - timedelta(self.settings.history_days))
                 last_good.store_repairs(db, self.run_id, self.repairs)
                 last_good.store_sources(db, self.run_id, self.sources, self.as_of)
+                store_releases(db, self.as_of, inputs.observations, inputs.feed)
                 for name, feed in (("cases", inputs.cases), ("vaccinations", inputs.vaccinations)):
                     if feed:
                         last_good.store_feed(db, name, feed)

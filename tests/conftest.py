@@ -13,7 +13,7 @@ import pytest
 
 from eventrisk import cli
 from flows.hosting.server import QUIET, prefect_server
-from forecasting.simulation import simulate
+from eventrisk.simulation import simulate
 from tests.made_up import TODAY
 from warehouse.feeds import read_cases, surveillance_of
 

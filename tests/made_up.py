@@ -9,7 +9,7 @@ from scipy.stats import norm
 from forecasting.immunity import Immunity
 from forecasting.outlook import Outlook
 from risk.presets import PRESETS
-from warehouse.files.calendar import read_calendar
+from warehouse.to_events.read import read_calendar
 from warehouse.places import Places
 
 TODAY = date(2026, 4, 27)

@@ -12,7 +12,7 @@ import pytest
 import eventrisk
 from flows.settings import Settings, load_settings
 from forecasting.eras import ERAS, Era
-from forecasting.simulation import simulate
+from eventrisk.simulation import simulate
 from reports.checks.reproduction import reproduction
 from reports.words import number
 from risk.columns import SCORE_COLUMNS
@@ -67,7 +67,7 @@ def era_rows():
     return [f"| `{f.name}` | {' | '.join(str(getattr(era, f.name)) for era in ERAS.rows)} |" for f in fields(Era)]
 
 
-def paper_rows(feed):
+def paper_rows(feed=None):
     return [
         f"| {row.check} | {number(row.published, 3).replace('nan', '')} | {number(row.ours, 3)} | {row.note} |"
         for row in reproduction(feed).itertuples()
@@ -79,8 +79,8 @@ def test_reference_tables_match_the_code(page, rows):
     assert set(rows()) - set((ROOT / f"docs/{page}.md").read_text().splitlines()) == set()
 
 
-def test_the_papers_page_matches_reproduce(daily_feed):
-    assert set(paper_rows(daily_feed)) - set((ROOT / "docs/papers.md").read_text().splitlines()) == set()
+def test_the_papers_page_matches_reproduce():
+    assert set(paper_rows()) - set((ROOT / "docs/papers.md").read_text().splitlines()) == set()
 
 
 def test_every_setting_is_described():

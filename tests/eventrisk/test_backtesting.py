@@ -29,10 +29,10 @@ def releases():
 
 
 @pytest.fixture
-def forecast(cli, tmp_path):
+def forecast(user, tmp_path):
     def forecast(rows, *flags):
         rows.to_csv(tmp_path / "series.csv", index=False)
-        result = cli("backtest", "--series", tmp_path / "series.csv", "--output", tmp_path / "out.csv", *flags)
+        result = user.run("backtest", "--series", tmp_path / "series.csv", "--output", tmp_path / "out.csv", *flags)
         assert result.code == 0, result.err
         return pd.read_csv(tmp_path / "out.csv", dtype={"location": str}, keep_default_na=False), result
 
@@ -77,9 +77,9 @@ def test_a_file_without_releases_is_called_revised(releases, forecast):
         ("{header}a,b,2024-03-23,1", "no release from"),
     ],
 )
-def test_a_bad_file_is_refused_with_the_cause(cli, tmp_path, text, says):
+def test_a_bad_file_is_refused_with_the_cause(user, tmp_path, text, says):
     (tmp_path / "bad.csv").write_text(text.format(header="target,location,target_end_date,observation\n"))
-    result = cli("backtest", "--series", tmp_path / "bad.csv", *PERIOD)
+    result = user.run("backtest", "--series", tmp_path / "bad.csv", *PERIOD)
     assert result.code == 2
     assert says in result.err
 
@@ -89,9 +89,9 @@ def test_locations_are_read_by_their_company():
     assert [place.code for place in places_of(["DE", "CA", "US", "NY"]).values()] == ["US-DE", "US-CA", "USA", "US-NY"]
 
 
-def test_the_european_hubs_ensemble_is_beaten_in_real_time(cli, data, tmp_path):
+def test_the_european_hubs_ensemble_is_beaten_in_real_time(user, data, tmp_path):
     period = "--from", "2025-02-12", "--to", "2025-02-26"
-    cli("backtest", "--series", data / "hubs/europe-series.parquet", *period, "--output", tmp_path / "out.parquet")
+    user.ok("backtest", "--series", data / "hubs/europe-series.parquet", *period, "--output", tmp_path / "out.parquet")
     [(ours, theirs, tasks)] = duckdb.sql(f"""
         SELECT avg(2 * (ln(1 + observed) - ln(1 + value)) * (output_type_id - (observed < value)::INT)),
             avg(ensemble_wis_log), count(*) / 23

@@ -3,7 +3,7 @@ import email.policy
 
 from aiosmtpd.controller import Controller
 
-STEADY = {"immune_share": 0.2, "threshold_metric": "background_infections", "threshold": 0.4}  # Reached at about 1,000.
+STEADY = {"immune_share": 0.2, "threshold_metric": "background_infections", "threshold": 0.5}  # Reached at 1,000.
 
 
 def kinds(user):
@@ -18,7 +18,7 @@ def test_an_alert_is_raised_once_and_clears_only_at_ok(operator, hooks, monkeypa
         assert len(hooks.received) == sent
     assert kinds(operator) == [("gala", "raised"), ("gala", "cleared")]
     raised = hooks.bodies("office")[0]
-    for fact in ("Event gala", "2026-06-01", "0.48", "threshold of 0.4", "from 100 to 1,200", "What moved: the event"):
+    for fact in ("Event gala", "2026-06-01", "0.6", "threshold of 0.5", "from 100 to 1,200", "What moved: the event"):
         assert fact in raised
 
 
@@ -37,7 +37,7 @@ def test_routes_digests_and_retries_for_each_destination(operator, hooks, home):
     for _ in range(2):
         operator.refresh()
     [everything], [north] = hooks.bodies("all"), hooks.bodies("north")
-    assert "3 alerts" in everything
+    assert "3 events over their thresholds" in everything
     assert ("Event n1" in north, "Event n2" in north, "Event s1" in north) == (True, True, False)
     assert operator.run("status").code == 0
 

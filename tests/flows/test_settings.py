@@ -38,11 +38,13 @@ def test_a_portfolio_inherits_the_global_metric(write):
 def test_a_new_variant_changes_the_scores_from_its_start(write, feed):
     events = varied_events(2).assign(
         date=["2026-05-01", "2026-12-01"], infections_per_million=1, immune_share=0, attendance=20_000
-    )
+    )  # Twice the dose infects a little under twice as many, since some are already sure to be infected.
     before = eventrisk.score(events, feed=feed, as_of=TODAY)["expected_infections"]
     write('[[eras]]\nname = "next"\nstart = 2026-06-01\nvariant_factor = 6')
     after = eventrisk.score(events, feed=feed, as_of=TODAY)["expected_infections"]
-    assert (after / before).tolist() == pytest.approx([1, 2], rel=0.03)
+    earlier, later = after / before
+    assert earlier == pytest.approx(1)
+    assert 1.8 < later <= 2
     assert list(EraChange.model_fields) == [field.name for field in fields(Era)]
 
 

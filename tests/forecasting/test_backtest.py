@@ -81,7 +81,8 @@ def test_a_feeds_counts_get_poisson_noise():
 
 
 def test_a_place_that_skips_reports_may_publish_zero():
-    made = bt.from_feed(feed_of([np.tile(np.r_[np.zeros(13), 1400], 8)]), [day(111)], ["P0"], ["flat"], [1])
+    weekly, fortnightly = np.tile(np.r_[np.zeros(6), 700], 4), np.tile(np.r_[np.zeros(13), 1400], 6)
+    made = bt.from_feed(feed_of([np.r_[weekly, fortnightly]]), [day(111)], ["P0"], ["flat"], [1])
     # Half as often as in the last 12 weeks, of which 6 had no report.
     assert ((made[bt.LEVELS].iloc[0] == 0) == (bt.QUANTILES < 0.25)).all()
 

@@ -12,7 +12,7 @@ from forecasting.indicators import from_agencies, from_signals
 from forecasting.indicators.kinds import Indicator
 from forecasting.indicators.surveys import SURVEYS
 from forecasting.paper.infections import ascertainment
-from forecasting.simulation import simulate
+from eventrisk.simulation import simulate
 from forecasting.situation import Epidemiology, situation_of
 from tests.made_up import TODAY
 from warehouse.feeds import read_cases, surveillance_of

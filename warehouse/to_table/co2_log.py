@@ -117,7 +117,7 @@ def _moment(text: str, order: DateOrder) -> float:
     if clock[4]:
         hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
     try:
-        days = (read_date(day, order) - EXCEL_EPOCH).days if (day := text[: clock.start()].strip(" ,")) else 0
+        days = (read_date(day, order) - start.date()).days if (day := text[: clock.start()].strip(" ,")) else 0
     except InputError:
         return np.nan
     return 24 * days + hour + minute / 60 + second / 3600

@@ -14,3 +14,16 @@ CREATE TABLE store.repairs (location VARCHAR, series VARCHAR, date DATE, repair 
 
 ALTER TABLE store.runs ADD COLUMN sources VARCHAR;
 ALTER TABLE store.runs ADD COLUMN sources_sha256 VARCHAR;
+
+-- The newest weeks of each series as each recent release gave them, to learn how they get revised.
+CREATE TABLE store.releases (source VARCHAR, indicator VARCHAR, location VARCHAR, as_of DATE, date DATE, value DOUBLE);
+
+-- What moved an event's score. Alerts with the same `story`, a heading and a paragraph, are told together, each by its
+-- one-line `summary`.
+ALTER TABLE store.alerts ADD COLUMN cause VARCHAR;
+ALTER TABLE store.alerts ADD COLUMN story VARCHAR;
+ALTER TABLE store.alerts ADD COLUMN summary VARCHAR;
+
+ALTER TABLE store.calendar ADD COLUMN rule_out VARCHAR;
+ALTER TABLE store.scores ADD COLUMN probability_over DOUBLE;
+ALTER TABLE store.forecasts ADD COLUMN indicators VARCHAR;

@@ -1,1 +1,0 @@
-from forecasting.situation import Epidemiology as Epidemiology

@@ -1,1 +1,0 @@
-"""The former names of the readers, until nothing imports them."""

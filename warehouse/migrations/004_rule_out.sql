@@ -1,1 +1,0 @@
-ALTER TABLE store.calendar ADD COLUMN rule_out VARCHAR;

@@ -1,1 +1,0 @@
-ALTER TABLE store.scores ADD COLUMN probability_over DOUBLE;

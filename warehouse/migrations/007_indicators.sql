@@ -1,1 +1,0 @@
-ALTER TABLE store.forecasts ADD COLUMN indicators VARCHAR;
