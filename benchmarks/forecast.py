@@ -145,7 +145,7 @@ def daily():
     feed = surveillance_of(read_cases(DATA / "feed-daily-2020-2023.csv.gz"))
     feed = replace(feed, places=tuple(map(gazetteer(feed), feed.rows)))
     tasks = tasks_in("hub-scores-2021.csv")
-    methods = METHODS if LAST == date.max else ["default"]
+    methods = METHODS if date.max == LAST else ["default"]
     made = bt.from_feed(feed, sorted(set(tasks["reference_date"])), set(tasks["location"]), methods, NEAR)
     scores = bt.scored(made.drop(columns="observed").merge(tasks))
     means = scores.groupby("method")[["wis", "log_wis", "coverage_95"]].mean()

@@ -20,8 +20,8 @@ from flows.hosting.server import prefect_server
 from tests.made_up import TODAY, varied_events
 from warehouse.calendar import import_events
 from warehouse.database import Warehouse
-from warehouse.to_events.read import read_calendar
 from warehouse.places import Places
+from warehouse.to_events.read import read_calendar
 
 NIGHTS, PAIRS = 365, 7
 PLACES = ["GBR", "USA", "BRA", "SWE", "ITA", "POL", "GRC", "DEU", "FRA", "JPN"]

@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 from pathlib import Path
 
+from eventrisk.simulation import simulate
 from flows.home import DEMO_MARK
 from flows.settings import FILE
-from eventrisk.simulation import simulate
 from warehouse.errors import InputError
 from warehouse.export import write_csv
 

@@ -13,6 +13,9 @@ HALF_LIFE_RELEASES = 10
 POOLED_RELEASES = 1.0  # What the publisher's other places count for, beside a place's own releases.
 TELLING_COUNT, OUTLIER = 10, 0.1  # A count this small, or a revision this far beyond the usual, has less say.
 GREATEST_DOUBT, GREATEST_FACTOR = 0.7, 5  # A week that is revised by more says too little, and is left out.
+# Assumptions.
+FEWEST_RELEASES = 3  # One odd release is no habit.
+LATE_REPORTS = 0.25  # A count's older weeks can gain this much in one release. More is a change of scale.
 
 
 def corrected(releases: pd.DataFrame, newest: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -23,16 +26,15 @@ def corrected(releases: pd.DataFrame, newest: pd.DataFrame, keys: Sequence[str])
     """
     keys, newest = list(keys), newest.reset_index(drop=True).astype({"value": float}).assign(doubt=0.0)
     newest["is_count"] = (newest["value"] % 1 == 0).groupby([newest[key] for key in keys]).transform("all")
-    now = _aged(newest, keys).query("age < 4 * @REVISED_WEEKS")
+    now = _aged(newest[[*keys, "date", "value", "is_count"]], keys).query("age < 4 * @REVISED_WEEKS")
     series = now.groupby(keys)["value"]
     now = now.assign(series=series.ngroup(), unit=np.where(now["is_count"], 1, series.transform("mean") / 100 + 1e-12))
     now = now.assign(publisher=now.groupby(keys[:-1]).ngroup(), log=np.log1p(now["value"] / now["unit"]))
     then = _aged(releases, [*keys, "as_of"]).query("age < @REVISED_WEEKS")[[*keys, "as_of", "date", "age", "value"]]
     then = then.merge(now.assign(row=now.index), on=[*keys, "date"], suffixes=("_then", "")).query("age_then < age")
     then["log_then"] = np.log1p(then["value_then"] / then["unit"])
-    # Where a whole history was rescaled, the older weeks show by how much. Counts are never rescaled.
-    rescaled = (then["log"] - then["log_then"]).where((then["age_then"] >= REVISED_WEEKS / 2) & ~then["is_count"])
-    then["log_then"] += rescaled.groupby([then["series"], then["as_of"]]).transform("median").fillna(0)
+    then["log_then"] += _rescaling(then)
+    then = then[then.groupby("series")["as_of"].transform("nunique") >= FEWEST_RELEASES].copy()
     since = then.groupby("series")["as_of"].rank(method="dense", ascending=False)
     then["say"] = 0.5 ** (since / HALF_LIFE_RELEASES) / (1 + TELLING_COUNT * np.exp(-then["log"]))
     # The oldest first, so that each age is judged against weeks that are already corrected.
@@ -44,6 +46,15 @@ def corrected(releases: pd.DataFrame, newest: pd.DataFrame, keys: Sequence[str])
         newest.loc[due.index, "doubt"] = doubt
     newest.loc[now.index, "value"] = (np.expm1(now["log"]) * now["unit"]).clip(lower=0)
     return newest.dropna(subset="value")
+
+
+def _rescaling(then: pd.DataFrame) -> pd.Series:
+    """For each row, by how much its whole history has been rescaled since its release, as the older weeks show."""
+    older = then.assign(change=(then["log"] - then["log_then"]).where(then["age_then"] >= REVISED_WEEKS / 2))
+    releases = older.groupby(["series", "as_of"])[["change", "is_count"]].median().fillna(0)[::-1]
+    steps = releases["change"] - releases.groupby("series")["change"].shift(fill_value=0)
+    steps = steps.where((releases["is_count"] == 0) | (steps.abs() > LATE_REPORTS), 0)
+    return then.join(steps.groupby("series").cumsum(), on=["series", "as_of"])["change"]
 
 
 def _aged(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -12,9 +12,10 @@ import pandas as pd
 import pytest
 
 from eventrisk import cli
-from flows.hosting.server import QUIET, prefect_server
 from eventrisk.simulation import simulate
+from flows.hosting.server import QUIET
 from tests.made_up import TODAY
+from tests.unhosted import without_prefect
 from warehouse.feeds import read_cases, surveillance_of
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -79,13 +80,6 @@ def free_port():
     return unused_port
 
 
-@pytest.fixture(scope="session")
-def prefect_api(tmp_path_factory):
-    """One real server for all the tests of a process."""
-    with prefect_server(tmp_path_factory.mktemp("prefect"), unused_port()) as wait:
-        yield wait()
-
-
 @dataclass
 class Result:
     code: int
@@ -134,8 +128,9 @@ def user(capsys, tmp_path, feed):
 
 
 @pytest.fixture
-def operator(user, prefect_api):
-    """A user who can also run the flow."""
+def operator(user, monkeypatch):
+    """A user who can also run the flow. Its code is the real one, but Prefect's server is left out."""
+    without_prefect(monkeypatch.setattr)
     return user
 
 

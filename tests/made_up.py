@@ -9,8 +9,8 @@ from scipy.stats import norm
 from forecasting.immunity import Immunity
 from forecasting.outlook import Outlook
 from risk.presets import PRESETS
-from warehouse.to_events.read import read_calendar
 from warehouse.places import Places
+from warehouse.to_events.read import read_calendar
 
 TODAY = date(2026, 4, 27)
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import eventrisk
+from eventrisk.simulation import simulate
 from flows.settings import Settings, load_settings
 from forecasting.eras import ERAS, Era
-from eventrisk.simulation import simulate
 from reports.checks.reproduction import reproduction
 from reports.words import number
 from risk.columns import SCORE_COLUMNS

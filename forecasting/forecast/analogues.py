@@ -16,11 +16,12 @@ NEARBY_KM, USUAL_WEEKS, LEAST_COUNT = 1000, 20, 5
 RIDGE, RIDGE_EXAMPLES, RIDGE_WEEKS = 0.003, 30, 1.0  # The penalty, and what it gains with few examples or weeks.
 LEAST_FEATURE_SD, FURTHEST_SDS, INTERCEPT = 0.15, 6, 0.3
 TYPICAL_ERROR, LEAST_ERROR, TYPICAL_ROUGHNESS, EXAMPLE_HALF_LIFE_WEEKS = 0.3, 0.15, 0.2, 52
-BIAS_KEPT = 0.5  # Of the neighbours' median error.
-SPREAD, SPREAD_SD = 1.05, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
+NEIGHBOURS, LOCAL_RIDGE = 4 * PATHS, 0.15  # All correct the regression. The nearest give the paths.
+SPREAD, SPREAD_SD = 1.1, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
 # Assumptions.
 FEWEST_EXAMPLES, PRIOR_WEEKLY_SD = 64, 0.2  # With fewer, the errors are those of a random walk.
 WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01
+HEADROOM_KEPT = 0.6  # From week to week, in a place that is near its ceiling or above it.
 
 # Each feature's weight in the distance between two weeks, and in the regression, where more means less shrunk.
 FEATURES = {
@@ -35,7 +36,8 @@ FEATURES = {
     "nearby_growth_3_4": (0, 0.5),
     "above_usual": (0, 1),
     "below_peak": (0, 1),
-    "saturation": (1.3, 1),
+    "log_rate": (0, 1),
+    "saturation": (1.3, 0),
     "log_roughness": (0.6, 0),
     "count_noise": (4, 0),
     "years": (0.3, 0),
@@ -74,30 +76,42 @@ class Analogues:
         if len(changes) < FEWEST_EXAMPLES:
             return
         self._sds = np.hypot(features.std(axis=0), LEAST_FEATURE_SD)
-        terms, scales = self._terms(features), _scales(features)
-        ridge = (RIDGE + RIDGE_EXAMPLES / len(weeks) + RIDGE_WEEKS / len(set(weeks))) * np.eye(terms.shape[1])
+        self._examples, terms, scales = self._scaled(features), self._terms(features), _scales(features)
+        ridge = RIDGE + RIDGE_EXAMPLES / len(weeks) + RIDGE_WEEKS / len(set(weeks))
         weights = first_weights = 0.5 ** ((weeks.max() - weeks) / EXAMPLE_HALF_LIFE_WEEKS) / scales[:, 0] ** 2
         for _ in range(2):
-            weighted = terms.T * weights / weights.sum()
-            self._slopes = np.linalg.solve(weighted @ terms + ridge, weighted @ changes)
+            self._slopes = _slopes(terms, changes, weights, ridge)
             self._errors = (changes - terms @ self._slopes) / scales
             weights = first_weights / (np.abs(self._errors).mean(axis=1) + TYPICAL_ERROR)
-        self._index = NearestNeighbors(n_neighbors=min(PATHS, len(weeks)), algorithm="kd_tree").fit(_points(features))
+        self._index = NearestNeighbors(n_neighbors=min(NEIGHBOURS, len(weeks)), algorithm="kd_tree").fit(
+            _points(features)
+        )
 
     def _changes(self, features: Array) -> Array:
         """In the log without the season [weeks ahead, path], for one row of features."""
         if self._index is None:
             return np.cumsum(PRIOR_WEEKLY_SD * normal_scores(AHEAD_WEEKS), axis=0) * _scales(features)
-        errors = self._errors[self._index.kneighbors(_points(features), return_distance=False)[0]]
+        near = self._index.kneighbors(_points(features), return_distance=False)[0]
+        # What a neighbour's difference from this week explains is taken out of its error.
+        differences, weights = (self._examples[near] - self._scaled(features)), np.ones(len(near))
+        for _ in range(2):
+            centred = differences - np.average(differences, axis=0, weights=weights)
+            errors = self._errors[near] - differences @ _slopes(centred, self._errors[near], weights, LOCAL_RIDGE)
+            weights = 1 / (np.abs(errors - np.median(errors, axis=0)).mean(axis=1) + TYPICAL_ERROR)
         order, stretches = normal_scores(2, stream=1)
+        errors = errors[order.argsort() % len(errors)]
         middle, stretch = np.median(errors, axis=0), SPREAD * np.exp(SPREAD_SD * stretches[:, None])
-        errors = BIAS_KEPT * middle + (errors[order.argsort() % len(errors)] - middle) * stretch
+        errors = middle + (errors - middle) * stretch
         return np.asarray(self._terms(features) @ self._slopes + _scales(features) * errors).T
+
+    def _scaled(self, features: Array) -> Array:
+        """Those of the regression, in SDs. A week unlike any in the library is not extrapolated far."""
+        scaled = (features / self._sds * IN_REGRESSION)[:, IN_REGRESSION > 0]
+        return np.asarray(scaled.clip(-FURTHEST_SDS, FURTHEST_SDS))
 
     def _terms(self, features: Array) -> Array:
         """Each feature also enters times the roughness, since a rough series' last week means less."""
-        scaled = (features / self._sds * IN_REGRESSION)[:, IN_REGRESSION > 0].clip(-FURTHEST_SDS, FURTHEST_SDS)
-        terms = np.c_[np.full(len(features), INTERCEPT), scaled]
+        terms = np.c_[np.full(len(features), INTERCEPT), self._scaled(features)]
         roughness = 1.5 * np.tanh((_column(features, "log_roughness") - np.log(TYPICAL_ROUGHNESS)) / 2)
         return np.c_[terms, terms * roughness]
 
@@ -110,6 +124,7 @@ class Analogues:
         say = nearness @ self._library.say
         nearby = (nearness @ self._library.said_growth - say * seasonal_growth) / (say + PRIOR_PLACES)
         ceilings = [[one.ceiling if one.place.population > 0 else np.inf] for one in panel.series]
+        thousands = [[np.nan if one.kind == "level" else one.place.population / 1000] for one in panel.series]
         features = {
             "growth": growth,
             "growth_2": lagged(growth, 1),
@@ -122,12 +137,18 @@ class Analogues:
             "nearby_growth_3_4": lagged(nearby, 2) + lagged(nearby, 3),
             "above_usual": logs - recent_mean(logs, USUAL_WEEKS),
             "below_peak": np.fmax.reduce([lagged(panel.logs, week) for week in range(YEAR // 2)]) - panel.logs,
+            "log_rate": np.log((panel.totals + 1) / thousands),
             "saturation": np.sqrt(panel.totals / ceilings),
             "log_roughness": np.log(panel.roughness),
             "count_noise": panel.count_noise.clip(max=1 / 3),
             "years": np.ones_like(logs) * np.arange(len(self._weeks)) / YEAR,
         }
         return np.nan_to_num(np.dstack([features[name] for name in FEATURES]))
+
+
+def _slopes(terms: Array, targets: Array, weights: Array, ridge: float) -> Array:
+    weighted = terms.T * weights / weights.sum()
+    return np.asarray(np.linalg.solve(weighted @ terms + ridge * np.eye(len(weighted)), weighted @ targets))
 
 
 def _column(features: Array, name: str) -> Array:
@@ -146,9 +167,10 @@ def _scales(features: Array) -> Array:
 
 def _plausible(totals: Array, series: Series) -> Array:
     """Bends weekly totals [week, path] under the ceiling, and lowers the wildest so that none decides the mean."""
-    ceiling = max(series.ceiling, HEADROOM * series.weeks[-1])
-    totals = totals.clip(LEAST_TOTAL, 10 * ceiling)
-    bent = totals / (1 + (totals / ceiling) ** 4) ** (1 / 4)
+    now, weeks = series.weeks[-1], np.arange(len(totals))[:, None]
+    ceilings = series.ceiling * max(HEADROOM * now / series.ceiling, 1) ** (HEADROOM_KEPT**weeks)
+    lift = 1 / np.sqrt(1 - (now / ceilings[0]) ** 2)  # So that the bend leaves today's value where it is.
+    bent = 1 / np.hypot(1 / (lift * totals.clip(LEAST_TOTAL)), 1 / ceilings)
     return np.asarray(np.minimum(bent, np.sort(bent, axis=1)[:, [-WILDEST_PATHS - 1]]))
 
 

@@ -21,7 +21,7 @@ PRIOR_STRENGTH, PRIOR_VARIANCE, STRONGEST = 0.7, 0.05, 1.2
 USUAL_HALF_LIFE_WEEKS, TREND_KEPT = 30, 0.3
 FORGETTING_WEEKS = 12  # A path forgets where it was on this scale.
 ERROR_WEEKS, ERROR_HALF_LIFE_WEEKS = 20, 39  # The range comes from past errors this far ahead.
-PRIOR_SD, PRIOR_WEEKS = 0.8, 4
+PRIOR_SD, PRIOR_WEEKS = 1.2, 4
 WAVE_WEEKS, WIDEST_RISE_SD = 4, 2.0  # Assumptions: how smoothly paths wander, and how far upwards.
 
 
@@ -90,11 +90,11 @@ def _trend_weeks(ahead: Array | int) -> Array:
 
 
 def _error_variances(panel: Panel, season: Array, trend: Array) -> Array:
-    """[series, below or above]: the recent squared errors of reverting to the usual level."""
+    """[series, below or above]: the recent squared errors of reverting to the usual level, half by their side."""
     logs, usual = panel.logs - season[:, : len(panel.weeks)], _usual(panel, season)
     expected = usual + trend[:, : len(panel.weeks)] * _trend_weeks(ERROR_WEEKS)
     errors = logs - lagged(expected + np.exp(-ERROR_WEEKS / FORGETTING_WEEKS) * (logs - usual), ERROR_WEEKS)
-    sides = (2 * np.minimum(errors, 0) ** 2, 2 * np.maximum(errors, 0) ** 2)
+    sides = (side**2 + errors**2 / 2 for side in (np.minimum(errors, 0), np.maximum(errors, 0)))
     return np.transpose([recent_mean(side, ERROR_HALF_LIFE_WEEKS, PRIOR_SD**2, PRIOR_WEEKS)[:, -1] for side in sides])
 
 

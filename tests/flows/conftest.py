@@ -3,13 +3,6 @@ import socket
 import pytest
 
 from flows.hosting.server import prefect_server
-from tests.unhosted import without_prefect
-
-
-@pytest.fixture
-def operator(user, monkeypatch):
-    without_prefect(monkeypatch.setattr)
-    return user
 
 
 @pytest.fixture(scope="module")

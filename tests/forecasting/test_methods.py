@@ -157,13 +157,13 @@ def test_another_night_without_news_changes_nothing(library, default):
 
 
 def test_intervals_follow_the_past_errors():
-    """A random walk's log has an SD of its step times the root of the weeks ahead."""
+    """A random walk's log has an SD of its step times the root of the weeks ahead. Errors are stretched a fifth."""
     for step in (0.05, 0.2):
         walks = np.random.default_rng(0).normal(0, step, (30, 50)).cumsum(axis=1)
         library = [series_of(np.repeat(500 * np.exp(walk), 7), NAN, kind="level") for walk in walks]
         forecaster = fit("default", library)
         sds = [np.log(forecaster.paths(one, 28)[:, 21:].sum(axis=1)).std() for one in library[:10]]
-        assert np.mean(sds) == pytest.approx(step * 2, rel=0.25)
+        assert 1 < np.mean(sds) / (step * 2) < 1.4
 
 
 def paper_by_loops(library, target, method):

@@ -62,6 +62,17 @@ def test_a_rescaled_history_is_no_revision(db):
     assert_allclose(rows["value"], 1.11)
 
 
+@pytest.mark.parametrize("scale", [0.5, 2, 10])
+def test_a_rescaled_count_is_no_revision_either(db, scale):
+    rows, _ = after(db, [release(week, [1], scale=scale if week == 25 else 1) for week in range(20, 26)])
+    assert_allclose(rows["value"], np.full(25, 1000 * scale))
+
+
+def test_one_odd_release_teaches_nothing(db):
+    rows, _ = after(db, [release(20, [0.3]), release(21, [1])])
+    assert_allclose(rows["value"], 1000)
+
+
 def test_a_release_is_kept_once_and_for_half_a_year(db):
     as_of, rows, feed = release(20, [0.5])
     for night in range(3):

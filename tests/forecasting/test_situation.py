@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from eventrisk.simulation import simulate
 from forecasting.estimate.worth import age_ifr
 from forecasting.indicators import from_agencies, from_signals
 from forecasting.indicators.kinds import Indicator
 from forecasting.indicators.surveys import SURVEYS
 from forecasting.paper.infections import ascertainment
-from eventrisk.simulation import simulate
 from forecasting.situation import Epidemiology, situation_of
 from tests.made_up import TODAY
 from warehouse.feeds import read_cases, surveillance_of
