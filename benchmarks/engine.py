@@ -60,6 +60,5 @@ if __name__ == "__main__":
 
     judged = scorer.resolve(events.head(JUDGED)).itertuples()
     exact = [monte_carlo.exact_mean(e, *monte_carlo.inputs(e, scorer.outlooks[e.location])) for e in judged]
-    print(
-        f"The mean's worst error against a fine sum: {abs(scores['expected_infections'][:JUDGED] / exact - 1).max():.3%}"
-    )
+    worst = abs(scores["expected_infections"][:JUDGED] / exact - 1).max()
+    print(f"The mean's worst error against a fine sum: {worst:.3%}")

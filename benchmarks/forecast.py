@@ -64,12 +64,12 @@ def with_period(scores):
 
 
 def hubs():
-    """In real time, on the tasks that each hub's ensemble forecast."""
+    """In real time, on the tasks that each hub's ensemble forecast. One US round had no release in its week."""
     for hub in ("us", "europe"):
         started = time.perf_counter()
         releases, tasks = read_series(DATA / "hubs" / f"{hub}-series.parquet"), tasks_in(f"hubs/{hub}-tasks.csv.gz")
         rounds = {bt.reference_date(day): day for day in releases["as_of"].drop_duplicates().dt.date}
-        origins = [rounds[day] for day in sorted(set(tasks["reference_date"]))]
+        origins = [rounds[day] for day in sorted(set(tasks["reference_date"]) & set(rounds))]
         made = bt.from_releases(releases, places_of(releases["location"].unique().tolist()), origins, ["default"], 4)
         scores = scored(made).merge(tasks.drop(columns="observed"))
         columns = ["wis", "log_wis", "coverage_95", "ensemble_wis", "ensemble_wis_log", "ensemble_covered"]

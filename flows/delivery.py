@@ -74,9 +74,9 @@ class Destination:
 def destinations(settings: Settings) -> list[Destination]:
     routes: dict[str, frozenset[str] | None] = {url.get_secret_value(): None for url in settings.notify}
     for name, portfolio in settings.portfolios.items():
-        for url in portfolio.notify:
-            known = routes.get(url.get_secret_value(), frozenset())
-            routes[url.get_secret_value()] = None if known is None else known | {name.casefold()}
+        for secret in portfolio.notify:
+            known = routes.get(secret.get_secret_value(), frozenset())
+            routes[secret.get_secret_value()] = None if known is None else known | {name.casefold()}
     targets = []
     urls = [(written, url) for written in routes for url in _urls(written)]
     for number, (written, url) in enumerate(urls, 1):

@@ -28,7 +28,7 @@ SIMULATED = "Simulated data."
 
 @dataclass(frozen=True)
 class Inputs:
-    """`signals` has the columns of the view of that name, or no rows. `releases` are the earlier nights' newest weeks."""
+    """`signals` has the columns of the view of that name, or no rows. `releases` are from earlier nights."""
 
     settings: Settings
     as_of: date

@@ -52,7 +52,7 @@ def chart(outlook: Outlook, wave: Wave) -> Chart:
         return "".join(map("{}{:.1f} {:.0f}".format, moves, _x(days[kept]), y(per_million[kept])))
 
     def days_to(dates: object) -> Array:
-        return (np.array(dates, "datetime64[D]") - np.datetime64(outlook.as_of)).astype(float)
+        return np.asarray(np.array(dates, "datetime64[D]") - np.datetime64(outlook.as_of), float)
 
     ticks = TICKS[(least < TICKS) & (most > TICKS)]
     ticks = ticks[:: -(-len(ticks) // MOST_TICKS) or 1]

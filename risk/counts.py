@@ -123,7 +123,7 @@ def _node_weights(infectors: Array) -> NDArray[np.float32]:
     upper = np.clip((expected - INFECTORS[node]) / np.diff(INFECTORS)[node], 0, 1).ravel()
     cells, size = (node + len(INFECTORS) * np.arange(events)[:, None]).ravel(), events * len(INFECTORS)
     weights = (np.bincount(cells, 1 - upper, size) + np.bincount(cells + 1, upper, size)) / paths
-    return weights.reshape(events, len(INFECTORS)).astype(np.float32)
+    return np.asarray(weights.reshape(events, len(INFECTORS)), np.float32)
 
 
 @cache

@@ -48,7 +48,7 @@ def spread_of(blank: pd.DataFrame, outdoor: pd.Series, between_events: float) ->
     variance = np.full(len(blank), between_events**2)
     for name, rows in unknown.items():
         variance[rows.to_numpy(bool, na_value=True)] += (np.log(DOUBT[name]) / ndtri(0.975)) ** 2
-    return np.round(np.sqrt(variance) / SPREAD_STEP) * SPREAD_STEP
+    return np.asarray(np.round(np.sqrt(variance) / SPREAD_STEP) * SPREAD_STEP)
 
 
 def dose_factors(spread: Array) -> Array:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
@@ -62,7 +63,7 @@ class Log:
     def __getitem__(self, rows: slice) -> "Log":
         return Log(self.hours[rows], self.ppm[rows], self.people[rows])
 
-    def cut(self, starts: Array) -> list["Log"]:
+    def cut(self, starts: NDArray[np.bool_]) -> list["Log"]:
         """Into parts that begin at the marked readings. Those too short to fit are dropped."""
         edges = np.unique(np.r_[0, np.flatnonzero(starts), len(self.hours)])
         return [self[start:end] for start, end in pairwise(edges) if end - start >= LEAST_READINGS]

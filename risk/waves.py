@@ -56,5 +56,5 @@ def standings(scorer: Scorer, events: pd.DataFrame) -> "pd.Series[float]":
     shares = pd.Series(np.nan, events.index)
     for code, own in days.groupby(main_places(events)):
         if (outlook := scorer.outlooks.get(str(code))) and outlook.evidence != "borrowed":
-            shares[own.index] = Wave.of(outlook).standing(own.to_numpy(float))
+            shares[own.index] = Wave.of(outlook).standing(np.asarray(own, float))
     return shares

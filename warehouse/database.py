@@ -189,8 +189,8 @@ class Warehouse:
         return self._open.cursor()
 
     def _close(self) -> None:
-        if self._open:
-            self._open, closing = None, self._open
+        if closing := self._open:
+            self._open = None
             closing.close()
 
     def _connect(self, read_only: bool = False) -> Connection:

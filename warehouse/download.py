@@ -16,6 +16,7 @@ from urllib.request import url2pathname
 
 import requests
 import urllib3
+from requests.auth import HTTPBasicAuth
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
 
@@ -118,7 +119,8 @@ class Downloads:
         target.unlink(missing_ok=True)
         address, login = _without_login(url)
         headers = conditions | {"Accept-Encoding": "gzip"}
-        with requests.get(address, auth=login, headers=headers, stream=True, timeout=self.timeout_seconds) as response:
+        auth = HTTPBasicAuth(*login) if login else None
+        with requests.get(address, auth=auth, headers=headers, stream=True, timeout=self.timeout_seconds) as response:
             response.raise_for_status()
             if response.status_code == requests.codes.not_modified:
                 return conditions

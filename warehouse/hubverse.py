@@ -92,7 +92,7 @@ def _cells(path: Path) -> pd.DataFrame:
         raise InputError(
             f"{path} could not be read ({cause}). Give a hubverse time series, as CSV or Parquet."
         ) from None
-    return cells.rename(columns=lambda name: name.strip().lower()).fillna("").apply(lambda column: column.str.strip())
+    return pd.DataFrame({str(name).strip().lower(): column.fillna("").str.strip() for name, column in cells.items()})
 
 
 def _check(path: Path, cells: pd.Series, good: pd.Series, advice: str) -> None:

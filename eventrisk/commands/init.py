@@ -20,7 +20,7 @@ from warehouse.errors import EventriskError, InputError
 
 if TYPE_CHECKING:
     from flows.settings import Settings
-    from warehouse.to_table.table import Table
+    from warehouse.to_events.read import Calendar
 
 USUAL_POLICY = "standard"
 COMMENT_WIDTH = 100
@@ -99,7 +99,7 @@ def _calendar_options(reading: Reading) -> dict[str, object]:
     return given
 
 
-def _read(settings: "Settings", address: str, reading: Reading) -> "Table":
+def _read(settings: "Settings", address: str, reading: Reading) -> "Calendar":
     from flows.pulling import known_signals
     from warehouse.calendar import places_of
     from warehouse.download import label_of

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -16,9 +16,9 @@ from zoneinfo import ZoneInfo
 
 import httpx
 from prefect import get_client, states
-from prefect._vendor.croniter import croniter
+from prefect._vendor.croniter import croniter  # type: ignore[attr-defined]
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.responses import FlowRunResponse
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
@@ -73,7 +73,7 @@ def keep_schedule(settings: Settings, name: str, stop: threading.Event, tell: Ca
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     with get_client(sync_client=True) as client:
-        schedule = _Schedule(settings, client, deployment.apply(), stop)  # type: ignore[union-attr]
+        schedule = _Schedule(settings, client, deployment.apply(), stop)  # type: ignore[arg-type, union-attr]
         try:
             client.resume_deployment(schedule.deployment)
             when = f'"{settings.cron}" ({settings.timezone}), next at {next_due:%Y-%m-%d %H:%M}'
@@ -109,7 +109,7 @@ class _Schedule:
                 raise EventriskError(reason)
             self.stop.wait(POLL_SECONDS)
 
-    def due_runs(self) -> list[FlowRun]:
+    def due_runs(self) -> Sequence[FlowRunResponse]:
         """Of the nights that have piled up, only the last is worth running."""
         due = self.client.get_scheduled_flow_runs_for_deployments([self.deployment], datetime.now(UTC))
         passed_over = [run for run in due if run.auto_scheduled][:-1]
@@ -117,7 +117,7 @@ class _Schedule:
             self.client.set_flow_run_state(run.id, states.Cancelled(message="A later run is due."), force=True)
         return [run for run in due if run not in passed_over]
 
-    def _run(self, run: FlowRun) -> None:
+    def _run(self, run: FlowRunResponse) -> None:
         if self.client.set_flow_run_state(run.id, states.Pending()).status.value != "ACCEPT":
             return
         attempt = Attempt(self.settings.home, date.today())
@@ -142,7 +142,7 @@ class _Schedule:
             ending = states.Cancelled if cancelled else states.Crashed
             self.client.set_flow_run_state(run.id, ending(message=reason), force=True)
 
-    def _state(self, run: FlowRun) -> str | None:
+    def _state(self, run: FlowRunResponse) -> str | None:
         with suppress(httpx.HTTPError, ObjectNotFound):
             state = self.client.read_flow_run(run.id).state
             return state.type.value if state else None

@@ -113,7 +113,7 @@ class Analogues:
         """Each feature also enters times the roughness, since a rough series' last week means less."""
         terms = np.c_[np.full(len(features), INTERCEPT), self._scaled(features)]
         roughness = 1.5 * np.tanh((_column(features, "log_roughness") - np.log(TYPICAL_ROUGHNESS)) / 2)
-        return np.c_[terms, terms * roughness]
+        return np.asarray(np.c_[terms, terms * roughness])
 
     def _features(self, panel: Panel, season: Array) -> Array:
         """[series, week, feature], from what was known in each week. What was not known is 0."""
@@ -143,7 +143,7 @@ class Analogues:
             "count_noise": panel.count_noise.clip(max=1 / 3),
             "years": np.ones_like(logs) * np.arange(len(self._weeks)) / YEAR,
         }
-        return np.nan_to_num(np.dstack([features[name] for name in FEATURES]))
+        return np.asarray(np.nan_to_num(np.dstack([features[name] for name in FEATURES])))
 
 
 def _slopes(terms: Array, targets: Array, weights: Array, ridge: float) -> Array:

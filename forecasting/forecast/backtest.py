@@ -111,7 +111,7 @@ def _published_weeks(feed: Surveillance) -> Array:
     trusted = np.array([~np.isnan(daily_counts(counts)) for counts in feed.cases])
     # A week's reports can cover the days up to its first, so that day is the one that has to be known.
     reporting = np.roll(trusted, WEEK - 1, axis=1) & (running_weeks(np.isfinite(feed.cases) * 1.0) > 0)
-    return np.c_[np.where(reporting & (totals >= 0), totals, np.nan), np.full(len(totals), np.nan)]
+    return np.asarray(np.c_[np.where(reporting & (totals >= 0), totals, np.nan), np.full(len(totals), np.nan)])
 
 
 def scored(made: pd.DataFrame) -> pd.DataFrame:
@@ -134,6 +134,7 @@ def summarise(scores: pd.DataFrame, by: Sequence[str] = ("horizon",)) -> pd.Data
     """Mean scores by method and `by`. A relative score is a mean over flat's, which forecasts the same tasks."""
     groups = scores.groupby(["method", *by], sort=False)
     means = groups[["wis", "log_wis", "mse", "coverage_50", "coverage_95"]].mean().assign(tasks=groups.size())
-    flat = scores[scores["method"] == "flat"].groupby(list(by))[["wis", "log_wis"]].mean()
-    means[["wis", "log_wis"]] /= flat.reindex(means.index.droplevel("method")).to_numpy()
-    return means.rename(columns={"wis": "relative_wis", "log_wis": "relative_log_wis"}).reset_index()
+    means = means.reset_index()
+    flat = means[list(by)].merge(means[means["method"] == "flat"], how="left")
+    means[["wis", "log_wis"]] /= flat[["wis", "log_wis"]]
+    return means.rename(columns={"wis": "relative_wis", "log_wis": "relative_log_wis"})

@@ -55,7 +55,7 @@ class LongRun:
         own = _error_variances(panel, season, trend)[0]
         nearby = (nearness @ self._variances + 1e-3 * own) / (nearness.sum() + 1e-3)
         fall_sd, rise_sd = np.sqrt((own + nearby) / 2)
-        later = np.arange(max(weeks - len(known), 0) + 1)[:, None]
+        later = np.arange(max(weeks - len(known), 0) + 1.0)[:, None]
         usual = _usual(panel, season)[0, now] + trend[0, now] * _trend_weeks(len(known) + later)
         waves, kept = _waves(len(later)), np.exp(-later / FORGETTING_WEEKS)
         sd = np.where(waves > 0, min(rise_sd, WIDEST_RISE_SD), fall_sd)
@@ -68,10 +68,8 @@ class LongRun:
         shares = np.pad(sums / (sums[1] + PRIOR_PLACES), ((0, 0), (0, 0), (0, YEAR)))
         shares = gaussian_filter1d(shares, SEASON_BLUR_WEEKS, mode="constant")
         shares /= CALM_GROWTH**2 + uniform_filter1d(shares[0] ** 2, YEAR)
-        growth, weight = (
-            sum(YEAR_WEIGHT**k * lagged(part, round(EXACT_YEAR * (k + 1)), 0) for k in range(PAST_YEARS))
-            for part in shares
-        )
+        years = [[lagged(part, round(EXACT_YEAR * (k + 1)), 0) for part in shares] for k in range(PAST_YEARS)]
+        growth, weight = np.tensordot(YEAR_WEIGHT ** np.arange(PAST_YEARS), years, 1)
         growth /= weight + PRIOR_YEAR_WEIGHT
         growth = np.hstack([growth, np.tile(growth[:, -YEAR:], ahead // YEAR + 1)])
         course, trend = np.cumsum(growth, axis=1), uniform_filter1d(growth, YEAR, origin=-YEAR // 2)

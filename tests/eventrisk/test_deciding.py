@@ -2,14 +2,6 @@ import math
 
 import pytest
 
-from tests.unhosted import without_prefect
-
-
-@pytest.fixture
-def operator(user, monkeypatch):
-    without_prefect(monkeypatch.setattr)
-    return user
-
 
 @pytest.fixture
 def scored(operator):

@@ -4,15 +4,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.made_up import varied_events
-from tests.unhosted import without_prefect
 
 HOSTILE = "<script>window.hacked = 1</script><img src=x onerror='window.hacked = 1'>"
-
-
-@pytest.fixture
-def operator(user, monkeypatch):
-    without_prefect(monkeypatch.setattr)
-    return user
 
 
 @pytest.fixture

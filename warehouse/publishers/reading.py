@@ -14,6 +14,7 @@ from datetime import date, timedelta
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -38,7 +39,7 @@ PUBLISHERS: Mapping[str, Publisher] = {
     "who": who.PUBLISHER,
 }
 MOST_PAGES = 300
-TYPES = dict(zip(COLUMNS, (str, str, str, str, "datetime64[us]", float, float), strict=True))
+TYPES: dict[str, Any] = dict(zip(COLUMNS, (str, str, str, str, "datetime64[us]", float, float), strict=True))
 
 
 @dataclass(frozen=True)
