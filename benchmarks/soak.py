@@ -288,7 +288,7 @@ class Soak:
 
     def _run_and_kill(self, night: date, point: tuple[str, str]) -> None:
         processes = multiprocessing.get_context("forkserver")
-        processes.set_forkserver_preload(["flows.nightly", "apprise", "benchmarks.soak"])
+        processes.set_forkserver_preload(["flows.nightly", "apprise"])
         process = processes.Process(target=killed_night, args=(self.home, night, point))
         process.start()
         process.join()

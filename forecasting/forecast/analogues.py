@@ -17,7 +17,7 @@ RIDGE, RIDGE_EXAMPLES, RIDGE_WEEKS = 0.003, 30, 1.0  # The penalty, and what it 
 LEAST_FEATURE_SD, FURTHEST_SDS, INTERCEPT = 0.15, 6, 0.3
 TYPICAL_ERROR, LEAST_ERROR, TYPICAL_ROUGHNESS, EXAMPLE_HALF_LIFE_WEEKS = 0.3, 0.15, 0.2, 52
 NEIGHBOURS, LOCAL_RIDGE = 4 * PATHS, 0.15  # All correct the regression. The nearest give the paths.
-SPREAD, SPREAD_SD = 1.1, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
+SPREAD, SPREAD_SD = 1.05, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
 # Assumptions.
 FEWEST_EXAMPLES, PRIOR_WEEKLY_SD = 64, 0.2  # With fewer, the errors are those of a random walk.
 WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01
@@ -34,13 +34,14 @@ FEATURES = {
     "nearby_growth": (0, 1),
     "nearby_growth_2": (0, 1),
     "nearby_growth_3_4": (0, 0.5),
+    "ahead_of_nearby": (0, 1),  # How much faster it has lately grown.
     "above_usual": (0, 1),
     "below_peak": (0, 1),
     "log_rate": (0, 1),
     "saturation": (1.3, 0),
-    "log_roughness": (0.6, 0),
+    "log_roughness": (1, 0),
     "count_noise": (4, 0),
-    "years": (0.3, 0),
+    "years": (0.15, 0),
 }
 IN_DISTANCE, IN_REGRESSION = np.array(list(FEATURES.values())).T
 
@@ -135,6 +136,7 @@ class Analogues:
             "nearby_growth": nearby,
             "nearby_growth_2": lagged(nearby, 1),
             "nearby_growth_3_4": lagged(nearby, 2) + lagged(nearby, 3),
+            "ahead_of_nearby": AHEAD_WEEKS * recent_mean(np.nan_to_num(growth - nearby), AHEAD_WEEKS),
             "above_usual": logs - recent_mean(logs, USUAL_WEEKS),
             "below_peak": np.fmax.reduce([lagged(panel.logs, week) for week in range(YEAR // 2)]) - panel.logs,
             "log_rate": np.log((panel.totals + 1) / thousands),

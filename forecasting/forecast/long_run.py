@@ -11,13 +11,13 @@ from forecasting.surveillance import Array
 
 YEAR, EXACT_YEAR = 52, 52.18  # Weeks.
 # Chosen by backtest: see docs/forecast.md.
-SEASON_KM, SEASON_BLUR_WEEKS = 900, 2.0
+SEASON_KM, SEASON_BLUR_WEEKS = 900, 1.3
 PAST_YEARS, YEAR_WEIGHT = 5, 0.5  # The second is each year's weight against the one after it.
 PRIOR_PLACES, PRIOR_YEAR_WEIGHT = 0.3, 2  # With no growth, added to a mean over nearby places and to one over years.
 CALM_GROWTH = 0.055  # A year whose weekly growth is wilder than this, as in a variant's wave, counts less.
 STRENGTH_WEEKS, STRENGTH_HALF_LIFE_WEEKS = 13, 52  # The season is judged on changes over the first.
 WILD_CHANGE_VARIANCE = 0.1  # Changes this wild have half the say in that.
-PRIOR_STRENGTH, PRIOR_VARIANCE, STRONGEST = 0.7, 0.05, 1.2
+PRIOR_STRENGTH, PRIOR_VARIANCE, STRONGEST = 0.7, 0.05, 0.8
 USUAL_HALF_LIFE_WEEKS, TREND_KEPT = 30, 0.3
 FORGETTING_WEEKS = 12  # A path forgets where it was on this scale.
 ERROR_WEEKS, ERROR_HALF_LIFE_WEEKS = 20, 39  # The range comes from past errors this far ahead.

@@ -128,9 +128,11 @@ def yearly(seed, latitude, swing=1.0, years=4):
 
 @pytest.mark.parametrize("places", [0, 8])
 def test_a_season_returns_year_after_year(places):
+    """At four fifths of its strength, which is the most that a season is trusted."""
     paths = fit("default", [yearly(seed, 45 + seed) for seed in range(places)]).paths(yearly(9, 50), 1000)
     days = np.array([90, 182, 365, 547, 730, 912])
-    assert_allclose(np.log(np.median(paths, axis=0)[days] / 500), -np.cos(2 * np.pi * days / 365.25), atol=0.25)
+    season = -np.cos(2 * np.pi * days / 365.25)
+    assert_allclose(np.log(np.median(paths, axis=0)[days] / 500), 0.8 * season, atol=0.2)
 
 
 @pytest.mark.parametrize(("latitude", "swings"), [(3, True), (-3, False)])
