@@ -52,7 +52,7 @@ def forecast(locations: str | Sequence[str], days: int = 28, **data: Unpack[Data
     for caution in places.cautions(names):
         log.warning("%s", caution)
     given = _sources(settings, signals, data)
-    outlooks = given.outlooks(given.situation(), dict.fromkeys(codes, days))
+    outlooks = given.outlooks(dict.fromkeys(codes, days))
     return pd.concat([outlook.table() for outlook in outlooks.values()], ignore_index=True)
 
 

@@ -41,7 +41,7 @@ def nightly(
             advised = step(run.advise, name="advise")(quote(scorer), events, scores)
             alerts = step(run.store, name="store")(quote(inputs), quote(scorer), events, advised)
             step(run.deliver, name="deliver")()
-            report = step(run.publish, name="publish")(quote(scorer), events, advised)
+            report = step(run.publish, name="publish")(quote(inputs), quote(scorer), events, advised)
         step(run.send_heartbeat, name="heartbeat")()
     summary = run.summary(advised, alerts, report)
     announce(summary, alerts)

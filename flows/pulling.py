@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
@@ -10,10 +11,12 @@ import pandas as pd
 from flows import sources as agencies
 from flows.inputs import Inputs
 from flows.settings import Settings, revealed
+from forecasting.forecast import fit
 from warehouse import calendar
 from warehouse.download import label_of
 from warehouse.errors import EventriskError
 from warehouse.feeds import CASES_URL, VACCINATIONS_URL, Feed, read_cases, read_vaccinations
+from warehouse.geography import located
 from warehouse.last_good import load_feed, load_observations
 from warehouse.places import Places
 from warehouse.publishers import PUBLISHERS, no_observations
@@ -38,8 +41,13 @@ def addresses(settings: Settings, feed: str | None, vaccinations: str | None) ->
 
 
 def pull(settings: Settings, name: str, address: str) -> Feed:
-    with settings.downloads().fetched(address) as path:
-        return READERS[name](path, address if address in (CASES_URL, VACCINATIONS_URL) else label_of(address))
+    label = address if address in (CASES_URL, VACCINATIONS_URL) else label_of(address)
+    with settings.downloads().fetched(address) as path, ThreadPoolExecutor(1) as thread:
+        reading = thread.submit(READERS[name], path, label)
+        # DuckDB leaves Python idle meanwhile, so the gazetteer and scikit-learn load at no cost.
+        located("GBR")
+        fit("default", [])
+        return reading.result()
 
 
 def known_signals(settings: Settings, files: Sequence[str | pd.DataFrame] = ()) -> pd.DataFrame:

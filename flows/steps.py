@@ -26,6 +26,7 @@ from warehouse import calendar, deliveries, last_good, outbox, runs
 from warehouse.database import Connection
 from warehouse.errors import EventriskError, InputError, is_interruption
 from warehouse.feeds import Feed
+from warehouse.kept_outlooks import keep_outlooks
 from warehouse.outbox import Alert
 from warehouse.publishers.history import Source
 from warehouse.publishers.reading import Pull
@@ -96,9 +97,8 @@ class Steps:
         return Inputs(self.settings, self.as_of, feed, vaccinations, signals, observations, releases), events
 
     def forecast(self, inputs: Inputs, events: pd.DataFrame) -> Scorer:
-        situation = inputs.situation()
-        self.data_through, self.repairs = situation.data_through, repairs(inputs.feed.until(self.as_of))
-        scorer = inputs.scorer(events, situation, checkable=True)
+        self.data_through, self.repairs = inputs.situation.data_through, repairs(inputs.feed.until(self.as_of))
+        scorer = inputs.scorer(events, for_a_run=True)
         self.faults |= sources.faults(self.sources, scorer.outlooks, self.as_of)
         return scorer
 
@@ -131,10 +131,11 @@ class Steps:
     def deliver(self) -> None:
         self.unsent = [] if self.backdated else deliver(self.warehouse, destinations(self.settings))
 
-    def publish(self, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame) -> Path | None:
+    def publish(self, inputs: Inputs, scorer: Scorer, events: pd.DataFrame, scores: pd.DataFrame) -> Path | None:
         """The report and the snapshot. The alerts have gone by now, so a fault here gets a message of its own."""
         if self.backdated:
             return None
+        keep_outlooks(self.settings.home, inputs.fingerprint, scorer.outlooks)
         report, problems = None, []
         try:
             with self.warehouse.reading() as db:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from forecasting.forecast import PATHS
@@ -143,6 +144,12 @@ class Atlas:
             immune,
             np.where(forecast, strength, given.strength),
         )
+
+    def borrowed(self, events: pd.DataFrame) -> NDArray[np.bool_]:
+        """Whether `evidence` is `borrowed`, which is quicker to find."""
+        rows, known = sources(events), self.places.index[self.places["grade"] < EVIDENCE.index("borrowed")]
+        unknown = np.bincount(rows["event"], ~rows["code"].isin(known), len(events)) > 0
+        return np.asarray(unknown & events["infections_per_million"].isna())
 
     def evidence(self, events: pd.DataFrame) -> pd.DataFrame:
         """`evidence`, `data_through` and `note`. A mixed crowd takes the weakest evidence and the oldest date."""

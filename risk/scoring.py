@@ -81,9 +81,7 @@ class Scorer:
         return Atlas(self.outlooks)
 
     def _modelled(self, events: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
-        events = events.assign(
-            **self.policy.thresholds(events), borrowed=self.atlas.evidence(events)["evidence"] == "borrowed"
-        )
+        events = events.assign(**self.policy.thresholds(events), borrowed=self.atlas.borrowed(events))
         batches = [events.iloc[start : start + BATCH] for start in range(0, max(len(events), 1), BATCH)]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
             table = pd.concat(pool.map(lambda batch: self._batch(batch, columns), batches))

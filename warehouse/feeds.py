@@ -3,7 +3,6 @@
 import csv
 import gzip
 import hashlib
-import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -139,8 +138,7 @@ def _uncompressed(path: Path, label: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="eventrisk-") as folder:
         plain = Path(folder, "feed.csv")
         try:
-            with gzip.open(path) as packed, plain.open("wb") as out:
-                shutil.copyfileobj(packed, out, 1 << 20)
+            plain.write_bytes(gzip.decompress(path.read_bytes()))  # In one call, so that other threads go on.
         except (EOFError, gzip.BadGzipFile, zlib.error):
             raise InputError(f"{label} is a truncated or damaged gzip file. Fetch it again.") from None
         yield plain

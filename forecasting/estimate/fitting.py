@@ -17,6 +17,7 @@ MANY_EVENTS = 1e6  # What a rate without a count stands for.
 TELLING_WEEKS = 8  # A reading is as telling as its noise and this many weeks of its drift allow.
 FASTEST_RECOVERY = 0.1
 FEWEST_ROWS_FOR_NOISE = 10
+FEW_INDICATORS, MANY_PLACES = 3, 150
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,14 @@ class Expectation:
 
 
 def fit(expected: Sequence[Expectation], own: Mapping[str, list[Indicator]], worth: Worth) -> dict[str, Estimate]:
-    if not expected:
-        return {}
-    expected = sorted(expected, key=lambda one: -sum(len(series.dates) for series in own.get(one.place.code, [])))
+    """The many places with few indicators are smoothed apart from the rest, since their states are smaller."""
+    expected = sorted(expected, key=lambda one: -len(own.get(one.place.code, [])))
+    many = sum(len(own.get(one.place.code, [])) > FEW_INDICATORS for one in expected)
+    groups = [expected[:many], expected[many:]] if len(expected) > MANY_PLACES else [expected]
+    return {code: one for group in groups if group for code, one in _together(group, own, worth).items()}
+
+
+def _together(expected: Sequence[Expectation], own: Mapping[str, list[Indicator]], worth: Worth) -> dict[str, Estimate]:
     slots = max(len(own.get(one.place.code, [])) for one in expected), len(expected)
     by_week = len(worth.weeks), *slots
     readings = Readings(np.full(by_week, np.nan), *np.zeros((5, *by_week)), *np.zeros((3, *slots)))

@@ -80,3 +80,15 @@ def test_old_forecasts_are_checked_as_data_arrives(operator, feed_rows):
         (2, "2026-01-20", pytest.approx(uk["2026-01-20"])),
     ]
     assert operator.sql("select weeks_ahead, forecasts from forecast_accuracy") == [(week, 1) for week in range(1, 9)]
+
+
+def test_the_last_runs_outlooks_are_used_again_until_a_signal_changes_them(scored, home, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delattr("flows.inputs.situation_of")
+        kept = scored.rows("explain", "gig")
+    (tmp_path / "s.csv").write_text("location,date,infections_per_million\nGBR,2026-04-26,20000\n")
+    scored.ok("signals", "import", tmp_path / "s.csv")
+    assert scored.rows("explain", "gig") != kept
+    scored.ok("signals", "remove", "GBR")
+    (home / "outlooks.cache").unlink()
+    assert scored.rows("explain", "gig") == kept
