@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
+INSTALL := install --quiet --constraint requirements.lock
+PIP := $(BIN)/python -m pip --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -q eventrisk flows forecasting reports risk warehouse
+
+# uv compiles no bytecode, so the first import has to be free to.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint wheel-check lock
 
@@ -10,7 +14,7 @@ demo: .venv/.installed
 	@echo; echo "To use those commands in this shell, first run: . $(BIN)/activate"
 
 test: .venv/.developing
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.developing
 	$(BIN)/ruff check .
@@ -31,11 +35,12 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing eventrisk into .venv, which takes a minute or two."
-	@$(INSTALL) .
+	@$(PIP) $(INSTALL) --editable .
 	@$(COMPILE)
 	@touch $@
 
 .venv/.developing: pyproject.toml requirements.lock | $(BIN)/python
-	$(INSTALL) '.[dask,dev]'
+	$(PIP) $(INSTALL) uv
+	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python --editable '.[dask,dev]'
 	@$(COMPILE)
 	@touch $@ .venv/.installed

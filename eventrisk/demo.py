@@ -23,20 +23,23 @@ COLUMNS = (
 )
 EVENTS = (  # Dates are days from today.
     ("gala", "Charity gala", 9, "United Kingdom", 2400, "concert", "concerts", None, None, None),
-    ("choir", "Choir rehearsal", 5, "Sweden", 60, "choir", "community", None, None, None),
+    ("choir", "Seniors' choir", 5, "Sweden", 60, "choir", "community", None, None, None),
     ("summit", "Health summit", 23, "Brazil", 1200, "conference", "business", "ffp2", None, 4),
     ("lecture", "Public lecture", 12, "Italy", 300, "lecture", "community", "surgical", None, 3),
     ("final", "Cup final", 40, "United States", 64000, "stadium", "sport", None, None, None),
-    ("club", "Club night", 16, "Germany", 1500, "nightclub", "concerts", None, "antigen", None),
+    ("club", "Club night", 16, "Germany", 1500, "nightclub", "concerts", None, None, None),
     ("opera", "Opera premiere", 30, "France", 1900, "theatre", "concerts", "surgical", None, 4),
     ("quartet", "String quartet", 19, "Poland", 450, "theatre", "concerts", "cloth", "antigen", 6),
-    ("wedding", "Garden wedding", 75, "Spain", 140, "wedding", "community", None, None, None),
+    ("wedding", "Golden wedding", 75, "Australia", 140, "wedding", "community", None, None, None),
     ("fair", "Trade fair", 120, "Canada", 5200, "conference", "business", "ffp2", "antigen", 6),
 )
 SETTINGS = """\
 # Edit calendar.csv, then run: eventrisk refresh --home eventrisk-demo
 calendar = "calendar.csv"
 policy = "standard"
+
+[portfolios.community]
+policy = "cautious"
 """
 SIMULATED_SETTINGS = """\
 feed = "simulated-feed.csv"
@@ -59,7 +62,7 @@ def set_up(folder: Path, today: date, simulated_feed: bool) -> None:
     (folder / DEMO_MARK).write_text(f"Demo: {made_up}.\n")
     with (folder / "calendar.csv").open("w", encoding="utf-8", newline="") as file:
         write_csv(COLUMNS, [(*row[:2], today + timedelta(row[2]), *row[3:]) for row in EVENTS], file)
-    (folder / FILE).write_text(SETTINGS + SIMULATED_SETTINGS if simulated_feed else SETTINGS)
+    (folder / FILE).write_text(SIMULATED_SETTINGS + SETTINGS if simulated_feed else SETTINGS)
     if simulated_feed:
         simulation = simulate(today)
         simulation.feed.to_csv(folder / "simulated-feed.csv", index=False)

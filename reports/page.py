@@ -5,6 +5,7 @@ import gzip
 import json
 from collections.abc import Mapping
 from datetime import date, timedelta
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -82,7 +83,7 @@ def write_page(path: Path, db: Connection, scorer: Scorer, events: pd.DataFrame,
         portfolios=sorted(scores["portfolio"].dropna().unique()),
         credits=evidence.credits(scorer.outlooks.values(), run["simulated"]),
         data=_packed(_script_data(db, scorer, scores, waves, names)),
-        plotly=_packed(_plotly()),
+        plotly=_plotly(),
     )
     try:
         with replacing(path) as partial:
@@ -196,10 +197,11 @@ def _rounded(values: Array) -> Any:
     return rounded.tolist()
 
 
-def _plotly() -> bytes:
+@cache
+def _plotly() -> str:
     package = find_spec("plotly")
     assert package and package.origin
-    return (Path(package.origin).with_name("package_data") / "plotly.min.js").read_bytes()
+    return _packed((Path(package.origin).with_name("package_data") / "plotly.min.js").read_bytes())
 
 
 def _packed(content: bytes) -> str:

@@ -14,6 +14,7 @@ import pytest
 from eventrisk import cli
 from eventrisk.simulation import simulate
 from flows.hosting.server import QUIET
+from flows.inputs import Inputs
 from tests.made_up import TODAY
 from tests.unhosted import without_prefect
 from warehouse.feeds import read_cases, surveillance_of
@@ -68,6 +69,21 @@ def feed(feed_rows, tmp_path_factory):
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("EVENTRISK_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def estimate_once():
+    """Most tests run on the same simulated feed, and estimating it again would take a third of their time."""
+    made, estimate = {}, Inputs.situation.func
+
+    def situation(inputs):
+        if inputs.fingerprint not in made:
+            made[inputs.fingerprint] = estimate(inputs)
+        return made[inputs.fingerprint]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Inputs.situation, "func", situation)
+        yield
 
 
 def unused_port():

@@ -18,6 +18,7 @@ LEAST_FEATURE_SD, FURTHEST_SDS, INTERCEPT = 0.15, 6, 0.3
 TYPICAL_ERROR, LEAST_ERROR, TYPICAL_ROUGHNESS, EXAMPLE_HALF_LIFE_WEEKS = 0.3, 0.15, 0.2, 52
 NEIGHBOURS, LOCAL_RIDGE = 4 * PATHS, 0.15  # All correct the regression. The nearest give the paths.
 SPREAD, SPREAD_SD = 1.05, 0.3  # Their errors are stretched by this factor, whose log varies between paths.
+FEED_SPREAD = 1.2  # For a feed's cases, where whole continents are surprised together.
 # Assumptions.
 FEWEST_EXAMPLES, PRIOR_WEEKLY_SD = 64, 0.2  # With fewer, the errors are those of a random walk.
 WILDEST_PATHS, HEADROOM, LEAST_TOTAL = 3, 1.5, 0.01
@@ -63,7 +64,8 @@ class Analogues:
         panel, now, weeks = Panel([series], self._weeks), self._weeks.index(span[-1]), days // WEEK + 2
         season, trend = self._long_run.season_of(panel, weeks)
         start = panel.logs[0, now] - season[0, now] + series.doubt * normal_scores(1, stream=2)
-        near = start + self._changes(self._features(panel, season)[:, now])
+        spread = FEED_SPREAD if series.kind == "cases" and series.place.population > 0 else SPREAD
+        near = start + self._changes(self._features(panel, season)[:, now], spread)
         logs = self._long_run.onward(panel, season, trend, near, weeks) + season[0, now + 1 :][:weeks, None]
         return _daily(_plausible(np.expm1(logs), series))[:, :days]
 
@@ -88,7 +90,7 @@ class Analogues:
             _points(features)
         )
 
-    def _changes(self, features: Array) -> Array:
+    def _changes(self, features: Array, spread: float) -> Array:
         """In the log without the season [weeks ahead, path], for one row of features."""
         if self._index is None:
             return np.cumsum(PRIOR_WEEKLY_SD * normal_scores(AHEAD_WEEKS), axis=0) * _scales(features)
@@ -101,7 +103,7 @@ class Analogues:
             weights = 1 / (np.abs(errors - np.median(errors, axis=0)).mean(axis=1) + TYPICAL_ERROR)
         order, stretches = normal_scores(2, stream=1)
         errors = errors[order.argsort() % len(errors)]
-        middle, stretch = np.median(errors, axis=0), SPREAD * np.exp(SPREAD_SD * stretches[:, None])
+        middle, stretch = np.median(errors, axis=0), spread * np.exp(SPREAD_SD * stretches[:, None])
         errors = middle + (errors - middle) * stretch
         return np.asarray(self._terms(features) @ self._slopes + _scales(features) * errors).T
 

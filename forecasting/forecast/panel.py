@@ -1,6 +1,7 @@
 """Series side by side, as arrays [series, week] on one calendar, and means over time and over nearby places."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,7 +64,11 @@ def lagged(values: Array, weeks: int, fill: float = np.nan) -> Array:
 
 def recent_mean(values: Array, half_life_weeks: float, prior: float = 0, prior_weeks: float = 1e-9) -> Array:
     """For each week, the mean of the known values up to it, the latest counting most."""
-    # A week's weight against the first week's. Both sums are then brought back to each week's own scale.
-    weights = 2 ** (np.arange(values.shape[1]) / half_life_weeks)
-    total, weight = np.cumsum([np.nan_to_num(values) * weights, np.isfinite(values) * weights], axis=2) / weights
+    total, weight = np.array([np.nan_to_num(values), np.isfinite(values)]) @ _memory(values.shape[1], half_life_weeks)
     return np.asarray((total + prior * prior_weeks) / (weight + prior_weeks))
+
+
+@lru_cache(maxsize=16)
+def _memory(weeks: int, half_life_weeks: float) -> Array:
+    """The weight of each week [row] in each later one [column]."""
+    return np.triu(0.5 ** (abs(np.arange(weeks) - np.arange(weeks)[:, None]) / half_life_weeks))

@@ -84,7 +84,7 @@ def test_old_forecasts_are_checked_as_data_arrives(operator, feed_rows):
 
 def test_the_last_runs_outlooks_are_used_again_until_a_signal_changes_them(scored, home, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.delattr("flows.inputs.situation_of")
+        patch.delattr("forecasting.situation.Situation.outlook")
         kept = scored.rows("explain", "gig")
     (tmp_path / "s.csv").write_text("location,date,infections_per_million\nGBR,2026-04-26,20000\n")
     scored.ok("signals", "import", tmp_path / "s.csv")

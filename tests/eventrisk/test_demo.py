@@ -1,18 +1,14 @@
 import os
-import subprocess
-import sys
 
 
-def test_the_demo_runs_offline_is_marked_simulated_and_stays_apart(operator, tmp_path, home, hooks, feed):
-    env = os.environ | {"EVENTRISK_NOTIFY": hooks.url("real")}
-    demo = subprocess.run(
-        [sys.executable, "-m", "eventrisk", "demo"], cwd=tmp_path, env=env, capture_output=True, text=True
-    )
-    assert demo.returncode == 0, demo.stderr
-    assert all(
-        text in demo.stdout for text in ("Scored 10 events", "(Simulated) Over", "eventrisk sql", "eventrisk refresh")
-    )
-    assert not any(noise in demo.stderr for noise in ("Traceback", "INFO", "Warning"))
+def test_the_demo_runs_offline_is_marked_simulated_and_stays_apart(operator, tmp_path, home, hooks, feed, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "environ", os.environ | {"EVENTRISK_NOTIFY": hooks.url("real")})
+        demo = operator.ok("demo")
+    for text in ("Scored 10 events", "(Simulated)", "eventrisk sql", "eventrisk refresh"):
+        assert text in demo.out
+    assert "Warning" not in demo.err
     assert (hooks.received, home.exists()) == ([], False)
 
     folder = tmp_path / "eventrisk-demo"

@@ -99,7 +99,7 @@ def test_each_run_follows_the_calendar_and_signal_files(running, home, hooks, we
 
 def in_child(target, *arguments):
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["flows.nightly", "tests.mishaps", "apprise"])
+    context.set_forkserver_preload(["flows.nightly", "tests.mishaps", "apprise", "sklearn.neighbors"])
     child = context.Process(target=target, args=arguments)
     child.start()
     child.join(120)

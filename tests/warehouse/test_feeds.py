@@ -31,7 +31,7 @@ def test_both_layouts_keep_countries_blanks_and_corrections(tmp_path, text, pack
     ("content", "cause"),
     [
         (CURRENT[:-12], "truncated"),
-        (gzip.compress(CURRENT)[:-9], "truncated"),
+        (gzip.compress(CURRENT, mtime=0)[:-9], "truncated"),
         (b"\n<!doctype html><h1>502</h1>", "HTML page"),
         (CURRENT.replace(b"new_deaths", b"deaths"), "no column new_deaths"),
         (CURRENT.replace(b",5,", b",five,"), "damaged"),

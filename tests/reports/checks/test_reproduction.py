@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import nbinom
 
+from reports.checks import known_events
 from reports.checks import reproduction as checks
 from reports.checks.follow_up import SIZES, plausible_crowds, predictions
 from reports.checks.studies import ALL_TESTED, STUDIES, Study
@@ -43,6 +44,7 @@ def test_a_full_house_has_somewhat_more_co2_than_the_median_visit(table):
 
 def test_a_feed_adds_the_real_events(daily_feed, monkeypatch):
     monkeypatch.setattr(checks, "STUDIES", [study for study in STUDIES if "ITOC" in study.name])
+    monkeypatch.setattr(checks, "known_outcomes", known_events._outbreaks)
     table = checks.reproduction(daily_feed).set_index("check")
     assert table["ours"]["% of the UK immune on 2021-03-08"] == pytest.approx(19.3, abs=1)
     assert table["ours"]["2021-01-20 journal mean, paper's model"] == pytest.approx(2.38, rel=0.2)

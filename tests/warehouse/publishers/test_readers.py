@@ -152,7 +152,7 @@ def test_a_file_cut_anywhere_gives_only_true_figures(data, read, source, name):
     [
         ("<!doctype html><p>Moved", "web page"),
         ("week,copies\n2026-01-04,5\n", "no column"),
-        (gzip.compress(b"week_end_date,copies_per_day_per_person\n")[:-5], "truncated"),
+        (gzip.compress(b"week_end_date,copies_per_day_per_person\n", mtime=0)[:-5], "truncated"),
         ("week_end_date,copies_per_day_per_person\n2026-01-04,NA\n2026-01-11,-1\n2096-01-01,4\n", "no figures"),
         ('{"error": true}', "no column"),
     ],
