@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecasting.indicators.cleaning import cleaned, daily_counts
+from forecasting.indicators.cleaning import cleaned, daily_counts, false_starts
 from forecasting.indicators.kinds import FEED, PCR_POSITIVE, SIGNAL, Indicator
 from forecasting.surveillance import MILLION, WEEK, Array, Dates, Surveillance
 
@@ -31,7 +31,8 @@ def from_agencies(observations: pd.DataFrame, as_of: date) -> Iterator[Indicator
             # Agencies too write 0 for "not reported", and publish backlogs and stubs.
             published = np.full((np.datetime64(as_of) - dates[0]).astype(int) + WEEK, np.nan)
             published[(dates - dates[0]).astype(int) + WEEK - 1] = values
-            yield Indicator(location, source, name, kind, *_weeks(dates[0] - WEEK + 1, daily_counts(published)))
+            weekly = Indicator(location, source, name, kind, *_weeks(dates[0] - WEEK + 1, daily_counts(published)))
+            yield weekly.only(~false_starts(weekly.dates, weekly.values, np.datetime64(as_of)))
         else:
             yield indicator.only((values > 0) | (sizes > 0))  # A rate of 0 without its count says too little.
 

@@ -7,7 +7,7 @@ A report is a day with a count above zero. A zero alone says nothing, since OWID
 import numpy as np
 from numpy.typing import NDArray
 
-from forecasting.surveillance import WEEK, Array
+from forecasting.surveillance import WEEK, Array, Dates
 
 Days = NDArray[np.intp]
 
@@ -19,6 +19,7 @@ SILENT_EXPECTED = 6.0  # Zeros are silence when this many were expected in their
 LONGEST_INNER_ZEROS_DAYS = 91
 LONGEST_TRAILING_ZEROS_DAYS = 28
 STUB_SHARE = 0.6  # A last report this far below the one before, and then silence, was cut short.
+FALSE_START_WEEKS, ENDED_DAYS = 13, 91
 
 
 def daily_counts(reported: Array) -> Array:
@@ -57,6 +58,13 @@ def cleaned(reported: Array) -> tuple[Array, dict[int, str]]:
         earlier *= 1 + (rates[report] - usual[report]) * spans[report] / np.nansum(earlier)
         repairs[int(days[report])] = "backlog"
     return daily, repairs
+
+
+def false_starts(weeks: Dates, counts: Array, as_of: np.datetime64) -> NDArray[np.bool_]:
+    """The weeks of each short spell of reports that has ended. Whom such a spell covered is never learnt."""
+    ends = np.diff(weeks, append=as_of).astype(int) > ENDED_DAYS
+    spell = np.cumsum(ends) - ends
+    return np.asarray((spell < ends.sum()) & (np.bincount(spell, counts > 0)[spell] < FALSE_START_WEEKS))
 
 
 def _before(values: Array | Days, count: int, fill: float) -> Array:

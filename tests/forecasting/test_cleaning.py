@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from forecasting.indicators.cleaning import cleaned, daily_counts
+from forecasting.indicators.cleaning import cleaned, daily_counts, false_starts
 
 
 def weekly(*lumps, then_days=0):
@@ -123,3 +123,16 @@ def test_any_input_gives_counts_or_unknowns_and_is_not_changed():
 
 def test_deaths_that_the_real_feed_writes_as_zeros_are_unknown(weekly_feed):
     assert np.isnan(daily_counts(weekly_feed.deaths[weekly_feed.rows["GBR"]])[-700:]).all()
+
+
+@pytest.mark.parametrize(
+    ("first_spell", "silent_weeks", "second_spell", "dropped"),
+    [(9, 14, 0, 9), (9, 14, 3, 9), (9, 12, 0, 0), (13, 14, 3, 0), (0, 0, 0, 0)],
+)
+def test_only_a_short_spell_of_reports_that_has_ended_is_a_false_start(
+    first_spell, silent_weeks, second_spell, dropped
+):
+    length = first_spell + silent_weeks + second_spell
+    weeks = np.datetime64("2024-01-07") + 7 * np.r_[:first_spell, length - second_spell : length].astype(int)
+    found = false_starts(weeks, np.full(len(weeks), 4.0), np.datetime64("2024-01-07") + 7 * (length - 1))
+    assert found.tolist() == [True] * dropped + [False] * (len(weeks) - dropped)
