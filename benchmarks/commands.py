@@ -15,7 +15,7 @@ from tests.made_up import TODAY, varied_events
 from warehouse.feeds import read_cases
 
 FEED = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/data").resolve() / "feed-2026-04.csv.gz"
-DATA = ("--feed", str(FEED), "--as-of", str(TODAY))
+DATA = ("--feed", str(FEED), "--sources", str(FEED.with_name("sources")), "--as-of", str(TODAY))
 # Runs in a small process of its own, since a child's peak memory starts from its parent's.
 TIMER = """
 import resource, subprocess, sys, time
@@ -44,9 +44,11 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder, places = Path(scratch), largest_places()
         os.environ["EVENTRISK_HOME"] = str(folder / "home")
+        measure("forecast, one place", "forecast", "DEU", *DATA)
         for count in (10_000, 100_000):
             varied_events(count, places=places).to_csv(folder / f"{count}.csv", index=False)
             measure(f"score, {count:,} events, CSV", "score", folder / f"{count}.csv", *DATA, "--format", "csv")
+        measure("events import, 100,000 events", "events", "import", folder / "100000.csv", "--home", folder, runs=1)
         measure("events import, 10,000 events", "events", "import", folder / "10000.csv", runs=1)
         measure("refresh, no server, first ever run", "refresh", *DATA, runs=1)
         measure("refresh, no server", "refresh", *DATA)

@@ -89,7 +89,7 @@ def advice(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
     if found.largest_crowd:
         rows.append(row("Largest attendance", found.largest_crowd))
     elif found.now.status != "ok" and "fewer" not in found.ruled_out:
-        rows.append({"section": "Largest attendance", "item": "none", "words": "no smaller crowd reaches ok by itself"})
+        rows.append({"section": "Largest attendance", "item": "none", "words": "even a tenth of the crowd is not ok"})
     rows += [row("One measure at a time", option) for option in found.measures]
     if "date" not in found.ruled_out:
         weeks = by_week(scorer, event)

@@ -123,7 +123,10 @@ def opening(policy: Policy, scores: pd.DataFrame) -> list[str]:
         lines.append("\nDecide first, by how soon, how likely and how many infections:")
     for rank, row in enumerate(first, 1):
         about = f"{words.day(row['date'])}, {name_of(row['location'])}, {row['attendance']:,} people"
-        about += ". Over." if row["status"] == "over" else ". It could be over: there is no local data."
+        if row["status"] == "unknown":
+            about += ". It could be over: there is no local data."
+        else:
+            about += ". Over, judging by other places." if row["evidence"] == "borrowed" else ". Over."
         lines.append(words.one_line(f"{rank}. {row['name']} ({row['event_id']}): {about}"))
         for text in (f"{risk(row)} {verdict(row)}.", recommendation(row)):
             lines += textwrap.wrap(text, LINE_WIDTH, initial_indent="   ", subsequent_indent="   ")

@@ -123,7 +123,8 @@ def by_week(scorer: Scorer, event: pd.DataFrame) -> pd.DataFrame:
 
 def _largest_crowd(scorer: Scorer, event: pd.DataFrame) -> Option | None:
     room = {name: values.item() for name, values in same_room(scorer.resolve(event)).items()}
-    best, low, high = None, 2, int(event["attendance"].item())
+    high = int(event["attendance"].item())
+    best, low = None, max(high // 10, 2)  # Under a tenth of the crowd, it is another event.
     while low <= high:
         sizes = np.unique(np.linspace(low, high, CROWD_SIZES_A_ROUND).round())
         verdicts = scorer.judge(event.iloc[[0] * len(sizes)].assign(attendance=sizes, **room), columns=())
