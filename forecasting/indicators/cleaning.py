@@ -63,7 +63,7 @@ def cleaned(reported: Array) -> tuple[Array, dict[int, str]]:
 def false_starts(weeks: Dates, counts: Array, as_of: np.datetime64) -> NDArray[np.bool_]:
     """The weeks of each short spell of reports that has ended. Whom such a spell covered is never learnt."""
     ends = np.diff(weeks, append=as_of).astype(int) > ENDED_DAYS
-    spell = np.cumsum(ends) - ends
+    spell: NDArray[np.intp] = np.cumsum(ends) - ends
     return np.asarray((spell < ends.sum()) & (np.bincount(spell, counts > 0)[spell] < FALSE_START_WEEKS))
 
 
