@@ -5,7 +5,9 @@ import gc
 import io
 import logging
 import os
+import signal
 import sys
+import threading
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
@@ -86,7 +88,16 @@ def run(arguments: list[str]) -> int:
     return code or 0
 
 
+def _repeat_ctrl_c(ignored: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception that is raised in a finaliser, which is often the first code to run after a query."""
+    if ignored.exc_type is KeyboardInterrupt:
+        threading.Timer(0.01, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(ignored)
+
+
 def main() -> None:
+    sys.unraisablehook = _repeat_ctrl_c
     # Collecting garbage among the libraries' objects, as they load and at exit, would take a sixth of `advise`.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -5,6 +5,8 @@ import os
 import resource
 import signal
 import sys
+import time
+import weakref
 
 from eventrisk import cli
 from flows.failures import Attempt
@@ -52,6 +54,21 @@ def watched(home, notify, hangs):
     os.environ.update(EVENTRISK_NOTIFY=notify, EVENTRISK_RUN_LIMIT_MINUTES="0.001" if hangs else "60")
     with watchdog.watched(Attempt(home, TODAY), report_a_kill=True):
         os.kill(os.getpid(), signal.SIGSTOP if hangs else signal.SIGKILL)
+
+
+def interrupted_in_a_finaliser():
+    def command(_):
+        weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+        try:
+            for _ in range(1000):
+                time.sleep(0.01)
+        except KeyboardInterrupt:
+            return 130
+        return 0
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    cli.run = command
+    cli.main()
 
 
 def cramped(home, feed, notify, largest_file):

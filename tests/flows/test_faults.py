@@ -203,6 +203,10 @@ def test_ctrl_c_during_a_query_is_no_failed_run(operator, feed, hooks, monkeypat
     assert (operator.sql("from runs"), hooks.received) == ([], [])
 
 
+def test_ctrl_c_is_not_lost_when_it_lands_in_a_finaliser():
+    assert in_child(mishaps.interrupted_in_a_finaliser) == 130
+
+
 @pytest.mark.parametrize(("hangs", "cause"), [(True, "still going after"), (False, "killed or crashed")])
 def test_a_watched_run_that_hangs_or_dies_is_reported(user, home, hooks, hangs, cause):
     assert in_child(mishaps.watched, home, hooks.url("office"), hangs) == -signal.SIGKILL
