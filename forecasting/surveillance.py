@@ -1,5 +1,6 @@
 """What the world has reported, as arrays with one row a place and one column a day."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,6 +13,7 @@ Array = NDArray[np.float64]
 Dates = NDArray[np.datetime64]
 
 MILLION, WEEK = 1e6, 7
+EARTH_RADIUS_KM = 6371
 
 
 def days_from(start: date, days: int) -> Dates:
@@ -30,6 +32,12 @@ class Place:
     latitude: float = np.nan
     longitude: float = np.nan
     country: str = ""  # The code of the country that a region lies in.
+
+
+def on_the_globe(places: Sequence[Place]) -> Array:
+    """Points [place, axis] on a sphere of radius 1. The last axis points north."""
+    north, east = np.radians([(place.latitude, place.longitude) for place in places]).reshape(-1, 2).T
+    return np.asarray(np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
 @dataclass(frozen=True)

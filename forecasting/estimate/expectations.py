@@ -8,9 +8,8 @@ import numpy as np
 from forecasting.eras import Eras
 from forecasting.estimate.fitting import Estimate, Expectation
 from forecasting.estimate.worth import Z_95
-from forecasting.surveillance import MILLION, Array, Dates, Place
+from forecasting.surveillance import EARTH_RADIUS_KM, MILLION, Array, Dates, Place, on_the_globe
 
-EARTH_RADIUS_KM = 6371
 # Chosen against the real data: docs/validation.md says how.
 WAVE_SD = 0.9  # In settled times. It grows with the root of the era's spread between places.
 TREND_SHARE = 0.55  # Of that spread.
@@ -64,11 +63,6 @@ def by_country(place: Place, country: Estimate, usual: Expectation) -> Expectati
 
 def _nearness(places: Sequence[Place], others: Sequence[Place]) -> Array:
     """[place, other]. No place is its own neighbour, and one without a position is far from all."""
-
-    def on_the_globe(some: Sequence[Place]) -> Array:
-        north, east = np.radians([[place.latitude, place.longitude] for place in some]).reshape(-1, 2).T
-        return np.asarray(np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-
     km = EARTH_RADIUS_KM * np.arccos(np.clip(on_the_globe(places) @ on_the_globe(others).T, -1, 1))
     apart = np.array([place.code for place in places], str)[:, None] != [other.code for other in others]
     return np.asarray((np.nan_to_num(np.exp(-km / NEARBY_KM)) + FAR_WEIGHT) * apart)

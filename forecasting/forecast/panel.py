@@ -6,9 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from forecasting.forecast.series import Series, running_weeks
-from forecasting.surveillance import WEEK, Array
+from forecasting.surveillance import EARTH_RADIUS_KM, WEEK, Array, on_the_globe
 
-EARTH_RADIUS_KM = 6371
 # Chosen by backtest, as are the method's other constants unless they say otherwise: see docs/forecast.md.
 STEEPEST_GROWTH = 0.8  # Of the log in a week. Anything steeper is a change in reporting, as far as others care.
 ROUGHNESS_HALF_LIFE_WEEKS, LEAST_ROUGHNESS = 4, 0.03
@@ -28,8 +27,7 @@ class Panel:
         noise = np.hypot(self.count_noise, self.roughness / 2)
         self.say = np.where(np.isfinite(self.growth), 1 / (1 + (noise / TELLING_NOISE) ** 2), 0)
         self.said_growth = self.say * np.nan_to_num(self.growth).clip(-STEEPEST_GROWTH, STEEPEST_GROWTH)
-        north, east = np.radians([(one.place.latitude, one.place.longitude) for one in series]).T
-        self.positions = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        self.positions = on_the_globe([one.place for one in series])
 
     def laid_out(self, values: Sequence[Array]) -> Array:
         """Puts each series' values in the columns that end with its last known week."""
