@@ -20,8 +20,10 @@ DATA = ("--feed", str(FEED), "--sources", str(FEED.with_name("sources")), "--as-
 TIMER = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
+# `status` exits 1 on this data, since some of its sources are out of date.
+assert done.returncode == (sys.argv[2] == "status"), done.stderr
 print(time.perf_counter() - started, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
