@@ -35,7 +35,6 @@ from tests.unhosted import without_prefect
 from warehouse.database import Warehouse, records
 from warehouse.publishers import PUBLISHERS
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 FIRST_NIGHT, FIRST_ROW = date(2025, 1, 13), "2023-01-01"
 PLACES = {"DEU": "DE", "NZL": "NZ", "CZE": "CZ"}
 FILES = {  # By the name that the server gives each.
@@ -55,6 +54,7 @@ RULED_OUT = ("ventilation", "filters", "shorter", "masks", "tests", "spacing", "
 class Outside:
     """The publishers and the destinations, as one server."""
 
+    data: Path
     seeded: random.Random
     night: date = FIRST_NIGHT
     broken: dict[str, str] = field(default_factory=dict)
@@ -75,7 +75,7 @@ class Outside:
         return 200
 
     def _get(self, name: str) -> tuple[int, bytes]:
-        body = published(name, self.night - timedelta(self.night.isoweekday()))
+        body = published(self.data, name, self.night - timedelta(self.night.isoweekday()))
         answers = {
             "down": (503, b""),
             "moved": (404, b""),
@@ -87,14 +87,14 @@ class Outside:
 
 
 @lru_cache
-def lines_of(name: str) -> list[tuple[str, str]]:
+def lines_of(data: Path, name: str) -> list[tuple[str, str]]:
     """Each with its date. The header's is blank."""
     if name == "feed":
         columns = ["country", "code", "continent", "date", "population", "median_age", "new_cases", "new_deaths"]
-        rows = pd.read_csv(DATA / "feed-2026-04.csv.gz", usecols=columns)
+        rows = pd.read_csv(data / "feed-2026-04.csv.gz", usecols=columns)
         text = rows[rows["code"].isin(PLACES)].to_csv(index=False)
     else:
-        text = (DATA / "sources" / FILES[name]).read_text()
+        text = (data / "sources" / FILES[name]).read_text()
     header, *lines = text.splitlines(keepends=True)
     if name.startswith("respicast"):
         lines = [line for line in lines if line.split(",")[1] in PLACES.values()]
@@ -102,9 +102,9 @@ def lines_of(name: str) -> list[tuple[str, str]]:
 
 
 @lru_cache(maxsize=8)
-def published(name: str, day: date) -> bytes:
+def published(data: Path, name: str, day: date) -> bytes:
     return "".join(
-        line for dated, line in lines_of(name) if not dated or FIRST_ROW <= dated <= day.isoformat()
+        line for dated, line in lines_of(data, name) if not dated or FIRST_ROW <= dated <= day.isoformat()
     ).encode()
 
 
@@ -211,8 +211,8 @@ def crossings_missed(home: Path) -> int:
 
 
 class Soak:
-    def __init__(self, home: Path, seed: int) -> None:
-        self.home, self.seeded, self.outside = home, random.Random(seed), Outside(random.Random(seed + 1))
+    def __init__(self, home: Path, data: Path, seed: int) -> None:
+        self.home, self.seeded, self.outside = home, random.Random(seed), Outside(data, random.Random(seed + 1))
         self.events: dict[str, dict[str, object]] = {}
         self.faults = Counter[str]()
         self.arrivals, self.may_repeat = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
@@ -299,6 +299,7 @@ class Soak:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, default=Path("../shared/data"))
     parser.add_argument("--nights", type=int, default=365)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
@@ -306,7 +307,7 @@ def main() -> None:
     for name in [name for name in os.environ if name.startswith("EVENTRISK_")]:
         del os.environ[name]
     with tempfile.TemporaryDirectory() as home:
-        soak = Soak(Path(home), options.seed)
+        soak = Soak(Path(home), options.data, options.seed)
         prepare_process(soak.home / "sent.log")
         with http_server(lambda request: soak.outside.handle(request)) as address:
             set_up(soak.home, address)
