@@ -19,11 +19,11 @@ DATA = ("--feed", str(FEED), "--sources", str(FEED.with_name("sources")), "--as-
 # Runs in a small process of its own, since a child's peak memory starts from its parent's.
 TIMER = """
 import resource, subprocess, sys, time
+exit_code, *command = sys.argv[1:]
 started = time.perf_counter()
-done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
-# `status` exits 1 on this data, since some of its sources are out of date.
-assert done.returncode == (sys.argv[2] == "status"), done.stderr
+assert done.returncode == int(exit_code), done.stderr
 print(time.perf_counter() - started, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
@@ -32,9 +32,10 @@ def largest_places() -> list[str]:
     return list(read_cases(FEED).places.nlargest(50, "population")["code"])
 
 
-def measure(title: str, *arguments: object, runs: int = 3) -> None:
+def measure(title: str, *arguments: object, runs: int = 3, exit_code: int = 0) -> None:
     """The median of the wall times and of the processor times, and the most memory that any one process held."""
-    command = [sys.executable, "-c", TIMER, Path(sys.executable).with_name("eventrisk"), *map(str, arguments)]
+    eventrisk = Path(sys.executable).with_name("eventrisk")
+    command = [sys.executable, "-c", TIMER, str(exit_code), eventrisk, *map(str, arguments)]
     wall, processor, kilobytes = zip(
         *(map(float, subprocess.check_output(command).split()) for _ in range(runs)), strict=True
     )
@@ -62,5 +63,6 @@ if __name__ == "__main__":
             measure("refresh, running server, new feed and every alert new", "refresh", *DATA, runs=1)
         for arguments in (["explain", "e000001"], ["advise", "e000001"], ["report", "--output", folder / "r.html"]):
             measure(str(arguments[0]), *arguments)
-        for arguments in (["--help"], ["status"], ["sql", "from portfolio_summary"]):
+        for arguments in (["--help"], ["sql", "from portfolio_summary"]):
             measure(arguments[0], *arguments, runs=5)
+        measure("status", "status", runs=5, exit_code=1)  # Some of this data's sources are out of date.

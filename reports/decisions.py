@@ -125,8 +125,10 @@ def opening(policy: Policy, scores: pd.DataFrame) -> list[str]:
         about = f"{words.day(row['date'])}, {name_of(row['location'])}, {row['attendance']:,} people"
         if row["status"] == "unknown":
             about += ". It could be over: there is no local data."
+        elif row["evidence"] == "borrowed":
+            about += ". Over, judging by other places."
         else:
-            about += ". Over, judging by other places." if row["evidence"] == "borrowed" else ". Over."
+            about += ". Over."
         lines.append(words.one_line(f"{rank}. {row['name']} ({row['event_id']}): {about}"))
         for text in (f"{risk(row)} {verdict(row)}.", recommendation(row)):
             lines += textwrap.wrap(text, LINE_WIDTH, initial_indent="   ", subsequent_indent="   ")
