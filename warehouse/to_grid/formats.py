@@ -73,7 +73,7 @@ def _read(path: Path, label: str, recognise: Recogniser, options: ReadOptions) -
         read = partial(read_delimited, recognise=recognise)
     text, warnings = decode(path.read_bytes(), label, options.encoding)
     if not re.search(r"\w|\[", text):
-        raise InputError(f"{label} is empty. It needs at least a header row.")
+        raise InputError(f"{label} is empty. Save or export it again.")
     if "\0" in text[:10_000]:
         raise InputError(f"{label} holds NUL bytes, so it is damaged or is not text. {_FORMATS}")
     grid = read(text, label)
